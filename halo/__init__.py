@@ -1,0 +1,1 @@
+"""Tiles, halo exchange and reproducible reductions. Nothing here knows of oceans."""

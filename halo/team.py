@@ -1,0 +1,96 @@
+"""The ranks of a run: how they wait for one another, and how they agree on an error."""
+
+import os
+import pickle
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import TypeVar
+
+import numpy as np
+from mpi4py import MPI
+from numpy.typing import NDArray
+
+from pyom.errors import PyomError
+
+T = TypeVar("T")
+
+
+class Team:
+    """A communicator whose collective calls yield the core while they wait on a crowded node."""
+
+    def __init__(self, comm: MPI.Intracomm) -> None:
+        self.comm = comm
+        self.rank: int = comm.Get_rank()
+        self.size: int = comm.Get_size()
+        self.crowded = True  # until the count below is in
+        node = MPI.Get_processor_name()
+        neighbours = [cores for name, cores in self.gather_all((node, _cores())) if name == node]
+        self.ranks_on_node = len(neighbours)
+        self.crowded = self.ranks_on_node > len(set().union(*neighbours))
+
+    def wait(self, requests: Sequence[MPI.Request]) -> None:
+        """Complete the requests. MPI libraries wait by spinning, which starves ranks that share a core."""
+        if not self.crowded:
+            MPI.Request.Waitall(requests)
+            return
+        while not MPI.Request.Testall(requests):
+            os.sched_yield()
+
+    def barrier(self) -> None:
+        self.wait([self.comm.Ibarrier()])
+
+    def add_up(self, numbers: NDArray[np.int64]) -> None:
+        """Replace integers by their sums over the ranks."""
+        if self.size > 1:
+            self.wait([self.comm.Iallreduce(MPI.IN_PLACE, numbers, MPI.SUM)])
+
+    def gather_all(self, item: T) -> list[T]:
+        """Every rank's small Python object, in rank order, on every rank."""
+        if self.size == 1:
+            return [item]
+        mine = np.frombuffer(pickle.dumps(item), np.uint8)
+        sizes = np.zeros(self.size, np.int64)
+        sizes[self.rank] = mine.size
+        self.add_up(sizes)
+        everyone = np.empty(sizes.sum(), np.uint8)
+        self.wait([self.comm.Iallgatherv(mine, [everyone, sizes.tolist()])])
+        return [pickle.loads(part.tobytes()) for part in np.split(everyone, np.cumsum(sizes)[:-1])]
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """If any rank raises a PyomError in the block, all raise the first. The block must not communicate."""
+        error = None
+        try:
+            yield
+        except PyomError as caught:
+            error = caught
+        for raised in self.gather_all(error):
+            if raised is not None:
+                raise raised
+
+    def on_first(self, action: Callable[[], T]) -> T:
+        """Act on rank 0 alone, and give every rank the result or the PyomError."""
+        results = []
+        with self.together():
+            if self.rank == 0:
+                results.append(action())
+        return self.gather_all(results)[0][0]
+
+
+def _cores() -> set[int]:
+    if hasattr(os, "sched_getaffinity"):
+        return os.sched_getaffinity(0)
+    return set(range(os.cpu_count() or 1))
+
+
+@cache
+def world() -> Team:
+    """All the ranks that the launcher started."""
+    return Team(MPI.COMM_WORLD)
+
+
+@cache
+def alone() -> Team:
+    """This rank by itself."""
+    return Team(MPI.COMM_SELF)

@@ -1,0 +1,1 @@
+"""pyom, a hydrostatic, free-surface ocean model."""
