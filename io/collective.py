@@ -1,0 +1,127 @@
+"""All ranks write their shares of distributed arrays into one file, with collective MPI-IO."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from mpi4py import MPI
+from numpy.typing import ArrayLike, NDArray
+
+from pyom.errors import StorageError
+from pyom.halo.team import Team
+from pyom.io.layout import Share
+from pyom.io.slabs import FLOAT, slab_shape
+
+# Data sieving rewrites bytes that belong to other ranks, under locks that many file systems lack.
+_HINTS = {"romio_ds_write": "disable"}
+
+
+@dataclass(frozen=True)
+class Part:
+    """This rank's part of one array, whose global shape is `shape`."""
+
+    name: str
+    shape: tuple[int, ...]
+    share: Share
+    values: ArrayLike
+    filler: float
+
+    def rows(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
+        """The share's rows in file order: where each starts in a plane, its length, and if it is our own."""
+        found = sorted(
+            (row * self.shape[-1] + box.columns.start, len(box.columns), box is self.share.own)
+            for box in self.share.boxes
+            for row in box.rows
+        )
+        starts, lengths, own = np.array(found, np.int64).reshape(-1, 3).T
+        return starts, lengths, own.astype(bool)
+
+    def own_values(self) -> NDArray[np.float64]:
+        values = np.asarray(self.values, FLOAT)
+        expected = (*self.shape[:-2], *self.share.own.shape)
+        if values.shape != expected:
+            raise ValueError(f"{self.name} has the shape {values.shape} on this rank, not {expected}")
+        return values
+
+    def packed(self) -> NDArray[np.float64]:
+        """The share's values in file order, one line for each slab."""
+        planes = math.prod(self.shape[:-2])
+        packed = np.ascontiguousarray(self.own_values()).reshape(planes, self.share.own.size)
+        if self.share.land:
+            _, lengths, own = self.rows()
+            mine, packed = packed, np.full((planes, lengths.sum()), self.filler, FLOAT)
+            packed[:, np.repeat(own, lengths)] = mine
+        slabs = math.prod(self.shape) // math.prod(slab_shape(self.shape))
+        return packed.reshape(slabs, packed.size // slabs)
+
+
+def check_cover(team: Team, shares: Iterable[tuple[Share, tuple[int, ...]]]) -> None:
+    """Refuse shares that do not add up to their arrays, since a gap would read as plausible numbers."""
+    pairs = list(shares)
+    cells = np.array([[sum(box.size for box in share.boxes), 0] for share, _ in pairs], np.int64)
+    for counts, (share, shape) in zip(cells, pairs, strict=True):
+        counts[1] = sum(not box.fits(shape) for box in share.boxes)
+    if pairs:
+        team.add_up(cells)
+    for (covered, outside), (_, shape) in zip(cells, pairs, strict=True):
+        if outside or covered != math.prod(shape[-2:]):
+            raise ValueError(f"The ranks' shares do not cover {shape[-2:]} exactly once")
+
+
+def write_parts(team: Team, path: Path, parts: Iterable[Part], offsets: Mapping[str, list[int]]) -> None:
+    """Write each part, as it comes, into the slabs that begin at `offsets[name]`."""
+    failures: list[str] = []
+    hints = MPI.Info.Create()
+    hints.update(_HINTS)
+    try:
+        with team.together():
+            try:
+                file = MPI.File.Open(team.comm, str(path), MPI.MODE_RDWR, hints)
+            except MPI.Exception as error:
+                raise _failure(path, _reason(error)) from error
+    finally:
+        hints.Free()
+    # A rank that meets an error goes on making the same calls as the others, or they would wait for it.
+    for part in parts:
+        layout = _file_type(part)
+        for offset, slab in zip(offsets[part.name], part.packed(), strict=True):
+            team.barrier()  # late ranks are waited for here, where the core is yielded
+            try:
+                status = MPI.Status()
+                file.Set_view(offset, MPI.DOUBLE, layout)
+                file.Write_all([slab, MPI.DOUBLE], status)
+                if slab.size and status.Get_count(MPI.DOUBLE) != slab.size:
+                    failures.append("only a part was written")
+            except MPI.Exception as error:
+                failures.append(_reason(error))
+        layout.Free()
+    try:
+        file.Close()
+    except MPI.Exception as error:
+        failures.append(_reason(error))
+    with team.together():
+        if failures:
+            raise _failure(path, failures[0])
+
+
+def _file_type(part: Part) -> MPI.Datatype:
+    """The share's rows in one plane, repeating from plane to plane."""
+    starts, lengths, _ = part.rows()
+    if not starts.size:
+        return MPI.DOUBLE.Dup()
+    rows = MPI.DOUBLE.Create_hindexed(lengths.tolist(), (starts * FLOAT.itemsize).tolist())
+    plane = rows.Create_resized(0, math.prod(part.shape[-2:]) * FLOAT.itemsize).Commit()
+    rows.Free()
+    return plane
+
+
+def _reason(error: MPI.Exception) -> str:
+    return error.Get_error_string().strip().splitlines()[-1].rpartition("): ")[2].strip(" .")
+
+
+def _failure(path: Path, reason: str) -> StorageError:
+    return StorageError(
+        f"Cannot write {path}: {reason}. Check the disk's space, then run the same command again."
+    )
