@@ -8,11 +8,14 @@ import hashlib
 import inspect
 import types
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pyom.fields.formula import VARIABLES
+
+if TYPE_CHECKING:
+    from pyom.fields.spec import File
 
 MARKER = "<python "
 
@@ -48,13 +51,13 @@ class Function:
 class Labelled:
     """An xarray DataArray, which is read as a file's variable is."""
 
-    def __init__(self, array: Any) -> None:
-        self.array = array
+    def __init__(self, array: Any, options: "File") -> None:
+        self.array, self.options = array, options
         # A strided sample, so that an array that is still on disk is not loaded whole.
         most = max(2, int(1e6 ** (1 / max(array.ndim, 1))))
         sample = array if array.size <= 1e6 else array[tuple(np.s_[:: -(-n // most)] for n in array.shape)]
         coordinates = {str(name): np.asarray(c) for name, c in sample.coords.items()}
-        labels = [array.attrs.get(name) for name in ("units", "standard_name", "positive", "kind")]
+        labels = [array.attrs.get(name) for name in ("units", "standard_name", "positive")] + [repr(options)]
         digest = _digest([array.dims, array.shape, labels, coordinates, np.asarray(sample)])
         self.text = f"{MARKER}DataArray {array.name or 'unnamed'} {digest}>"
 

@@ -7,7 +7,7 @@ import numbers
 import os
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -56,7 +56,7 @@ def parse(value: object, folder: Path | None = None) -> Value:
     if isinstance(value, Mapping):
         return _file(value, folder or Path.cwd())
     if "xarray" in sys.modules and isinstance(value, sys.modules["xarray"].DataArray):
-        return Labelled(value)
+        return Labelled(value, _attached(value))
     if callable(value):
         return Function(value)
     raise ValueError(
@@ -120,6 +120,13 @@ def _file(table: Mapping[Any, Any], folder: Path) -> File:
     if "dimensions" in given:
         given["dimensions"] = tuple(given["dimensions"])
     return File(**given)
+
+
+def _attached(array: Any) -> File:
+    """A DataArray has no table, so it carries as attributes the options that have no CF attribute."""
+    names = ("kind", "missing", "dimensions", "time_units", "calendar", "cyclic", "extend")
+    table = {name: array.attrs[name] for name in names if name in array.attrs}
+    return replace(_file(table | {"file": "-", "variable": str(array.name or "")}, Path()), file=())
 
 
 def _is_path(value: object) -> bool:
