@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyom.errors import InputError
-from pyom.io.layout import geographic
+from pyom.io.dimensions import geographic
 from pyom.io.units import metres
 from pyom.io.variables import Array, Variable
 

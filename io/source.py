@@ -16,7 +16,7 @@ import numpy as np
 from pyom.errors import InputError
 from pyom.io import axes, times
 from pyom.io.axes import Axis, Indices
-from pyom.io.layout import Layout, find_layout
+from pyom.io.dimensions import Layout, find_layout
 from pyom.io.variables import Array, Variable, opened
 
 
