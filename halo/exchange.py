@@ -99,9 +99,7 @@ def _neighbours(tiling: Tiling, rank: int, halo: int) -> list[int]:
 def _route(tiling: Tiling, sender: int, receiver: int, halo: int) -> tuple[Indices, Indices]:
     """The points that one rank gives another, as flat indices into the sender's and the receiver's arrays."""
     source, target, widths = [], [], []
-    for cuts, giver, taker in zip(
-        (tiling.y, tiling.x), tiling.tiles[sender], tiling.tiles[receiver], strict=True
-    ):
+    for cuts, giver, taker in zip((tiling.y, tiling.x), tiling.tiles[sender], tiling.tiles[receiver], strict=True):
         wanted = cuts.indices(taker, halo)
         given = np.flatnonzero(cuts.owners(wanted) == giver)
         source.append(wanted[given] - cuts.edges[giver] + halo)

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -14,6 +15,8 @@ from numpy.typing import NDArray
 from pyom.errors import PyomError
 
 T = TypeVar("T")
+
+_PATIENCE = 2.0  # seconds
 
 
 class Team:
@@ -28,6 +31,8 @@ class Team:
         neighbours = [cores for name, cores in self.gather_all((node, _cores())) if name == node]
         self.ranks_on_node = len(neighbours)
         self.crowded = self.ranks_on_node > len(set().union(*neighbours))
+        self._failures, ready = comm.Idup()
+        self.wait([ready])
 
     def wait(self, requests: Sequence[MPI.Request]) -> None:
         """Complete the requests. MPI libraries wait by spinning, which starves ranks that share a core."""
@@ -36,6 +41,23 @@ class Team:
             return
         while not MPI.Request.Testall(requests):
             os.sched_yield()
+
+    def lone_failure(self) -> bool | None:
+        """For a rank that has failed: None if all have, within moments; else whether it is the first that did.
+
+        The other ranks are then waiting for this one, and only `comm.Abort` can end them.
+        """
+        if self.size == 1:
+            return None
+        everyone = self._failures.Ibarrier()
+        told = [self._failures.Isend(b"", later) for later in range(self.rank + 1, self.size)]
+        deadline = time.monotonic() + _PATIENCE * (1 + self.crowded * self.ranks_on_node / 16)
+        while time.monotonic() < deadline:
+            if everyone.Test():
+                self.wait(told + [self._failures.Irecv(bytearray(), earlier) for earlier in range(self.rank)])
+                return None
+            time.sleep(0.005)
+        return not self._failures.Iprobe()
 
     def barrier(self) -> None:
         self.wait([self.comm.Ibarrier()])

@@ -93,9 +93,7 @@ class Tile:
         return self.tiling.y.indices(row, halo), self.tiling.x.indices(column, halo)
 
 
-def split(
-    active: Mask, periodic: tuple[bool, bool], ranks: int, layout: tuple[int, int] | None = None
-) -> Tiling:
+def split(active: Mask, periodic: tuple[bool, bool], ranks: int, layout: tuple[int, int] | None = None) -> Tiling:
     """The tiling with the cheapest tiles, in which every active point has a rank.
 
     `periodic` and `layout`, which forces the number of tiles, are in (y, x) order.
@@ -108,9 +106,7 @@ def split(
         busy = np.logical_or.reduceat(np.logical_or.reduceat(active, y.edges[:-1], 0), x.edges[:-1], 1)
         if busy.sum() <= ranks <= busy.size:
             ranked = np.argsort(~busy.ravel(), kind="stable")
-            kept, idle = (
-                tuple(divmod(int(n), columns) for n in np.sort(part)) for part in np.split(ranked, [ranks])
-            )
+            kept, idle = (tuple(divmod(int(n), columns) for n in np.sort(part)) for part in np.split(ranked, [ranks]))
             return Tiling(y, x, kept, idle)
     if layout:
         raise InputError(

@@ -1,0 +1,7 @@
+"""`python -m pyom`."""
+
+import sys
+
+from pyom.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Momentum on the B grid, after MRI.COM: a file for each term, and the barotropic solver."""

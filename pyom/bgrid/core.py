@@ -1,0 +1,160 @@
+"""The time step of the B grid (MRI.COM section 6.3.2)."""
+
+import numpy as np
+
+from pyom.bgrid.advection import MomentumAdvection
+from pyom.bgrid.barotropic import Barotropic, FreeSurface, SplitExplicit
+from pyom.bgrid.coriolis import coriolis_force
+from pyom.bgrid.flow import Flow, integrate
+from pyom.bgrid.pressure import pressure_gradient
+from pyom.bgrid.stresses import bottom_drag, wind_stress
+from pyom.bgrid.transports import FaceTransports
+from pyom.bgrid.vertical_viscosity import implicit_step
+from pyom.bgrid.viscosity import Viscosity
+from pyom.forcing.stress import Stress
+from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
+from pyom.frame.context import Context
+from pyom.frame.core import FASTEST, Vector
+from pyom.frame.initial import Initial
+from pyom.frame.state import Levels
+from pyom.frame.stepping import FilterWeights, Stage, rotate
+from pyom.halo.tiles import Indices
+from pyom.kernel import Array, kernel
+from pyom.physics.drag import BottomDrag
+from pyom.physics.sea_level import SeaLevel
+from pyom.settings.base import Choice, Settings
+from pyom.tracers.water import Water
+
+
+class Momentum(Settings):
+    """The terms of the momentum equations on the B grid."""
+
+    advection: Choice[MomentumAdvection]
+    """How the flow carries its own momentum."""
+    viscosity: Choice[Viscosity]
+    """Friction along the levels."""
+    bottom_drag: Choice[BottomDrag]
+    """The stress of the sea floor."""
+
+
+class BCore:
+    def __init__(
+        self,
+        context: Context,
+        settings: Momentum,
+        free_surface: FreeSurface,
+        initial: Initial,
+        sea: SeaLevel,
+        water: Water,
+        stress: Stress,
+    ) -> None:
+        assert isinstance(free_surface, SplitExplicit)
+        self._context, self._sea, self._water = context, sea, water
+        flow = self.flow = Flow(context, sea, initial)
+        self.u, self.v = flow.u, flow.v
+        self._faces = FaceTransports(flow, free_surface.diffusivity(flow))
+        self._barotropic = Barotropic(flow, free_surface)
+        slow = {
+            "momentum advection": settings.advection.build(flow),
+            "pressure gradient": pressure_gradient(flow, water),
+            "viscosity": settings.viscosity.build(flow),
+            "wind stress": wind_stress(flow, stress),
+            "bottom drag": bottom_drag(flow, settings.bottom_drag),
+        }
+        # The depth integral of these drives the sub-steps, which have their own Coriolis force.
+        self.terms = {name: term for name, term in slow.items() if term}
+        self._coriolis = coriolis_force(flow)
+        self._implicit_step = implicit_step(flow, water.mixing.viscosity)
+        self._force, self._provisional = (Vector(context.plane(), context.plane()) for _ in range(2))
+        self._weights = FilterWeights(context.plane(), context.plane())
+
+    def advance(self, stage: Stage) -> None:
+        flow, sea, water, lap = self.flow, self._sea, self._water, self._context.stopwatch.lap
+        sea.predict(stage, *self._faces.through_columns())
+        flow.follow_sea_level()
+        self._weights.before.fill(stage.asselin if stage.leapfrog else 1.0)
+        self._weights.after.fill(stage.asselin)
+
+        for band in self._context.bands:
+            self._faces.through_cells(band)
+            sea.close(stage, band.around)
+            lap("continuity")
+            water.advance(band, stage)
+
+            for tendency in flow.tendency:
+                clear(tendency, band.cells)
+            for name, term in self.terms.items():
+                term(band, stage)
+                lap(name)
+            integrate(flow.tendency, self._force, band.cells)
+            self._coriolis(band, stage)
+            lap("coriolis")
+            self._implicit_step(band, stage)
+            _integrate_transport(flow.tendency, flow.thickness, self._provisional, band.cells)
+            lap("vertical viscosity")
+
+            for field, after in zip((self.u, self.v), flow.tendency, strict=True):
+                self._context.wild += rotate(*field, after, self._weights, FASTEST, band.behind)
+            water.rotate(band, stage)
+
+        self._barotropic.advance(stage, self._force, self._faces.diffusive)
+        for field, transport, provisional in zip((self.u, self.v), flow.transport, self._provisional, strict=True):
+            columns = flow.wet_levels, flow.per_depth, flow.stretch.after
+            self._context.wild += _replace_mean(
+                transport, provisional, *columns, stage.asselin, field, self._context.whole.cells
+            )
+        sea.rotate()
+        lap("time filter")
+
+    def column_transports(self) -> Vector:
+        self.flow.follow_sea_level()
+        return self._faces.through_columns()
+
+    def face_transports(self, band: Band) -> None:
+        self._faces.through_cells(band)
+
+    def kinetic_energy(self) -> Array:
+        flow, total = self.flow, np.zeros(self.u.now.shape[1:])
+        for h, u, v in zip(flow.thickness, *flow.now, strict=True):
+            total += h * (u * u + v * v)
+        return np.asarray(0.5 * total * flow.present_stretch() / (flow.lengths.per_dx * flow.lengths.per_dy))
+
+
+@kernel
+def _integrate_transport(velocity: Vector, h: Array, total: Vector, patch: Patch) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            total.x[j, i] = total.y[j, i] = 0.0
+        for k in levels(patch):
+            for i in columns(patch):
+                total.x[j, i] += h[k, j, i] * velocity.x[k, j, i]
+                total.y[j, i] += h[k, j, i] * velocity.y[k, j, i]
+
+
+@kernel
+def _replace_mean(
+    transport: Array,
+    shift: Array,
+    wet_levels: Indices,
+    per_depth: Array,
+    stretch: Array,
+    asselin: float,
+    velocity: Levels,
+    patch: Patch,
+) -> int:
+    """Give the new velocity the depth mean of the sub-steps (equation 6.45), and the filtered one its share.
+
+    `shift` comes as the provisional velocity's integral. Returns how many columns have blown up.
+    """
+    wild = 0
+    for j in rows(patch):
+        for i in columns(patch):
+            shift[j, i] = (transport[j, i] / stretch[j, i] - shift[j, i]) * per_depth[j, i]
+            wild += not abs(transport[j, i] * per_depth[j, i]) <= FASTEST * stretch[j, i]
+    for k in levels(patch):
+        for j in rows(patch):
+            for i in columns(patch):
+                change = shift[j, i] if k < wet_levels[j, i] else 0.0
+                velocity.now[k, j, i] += change
+                velocity.before[k, j, i] += asselin * change
+    return wild

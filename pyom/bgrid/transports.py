@@ -1,0 +1,90 @@
+"""Transports through the faces of tracer cells (Ishizaki and Motoi, 1999, equations 2, 3 and 21).
+
+Each face has half of two velocity cells. The diffusion of sea level adds a flow that is the same at every
+depth (MRI.COM equation 6.55), so that it moves tracers with the water.
+"""
+
+from pyom.bgrid.flow import Flow
+from pyom.frame.bands import Band, Patch, columns, levels, rows
+from pyom.frame.core import Vector
+from pyom.grid.grid import column_sum, quotient, shifted
+from pyom.grid.mesh import CORNER, EAST, NORTH
+from pyom.kernel import Array, kernel
+
+
+class FaceTransports:
+    """`diffusivity` is that of sea level, at tracer points, m2/s."""
+
+    def __init__(self, flow: Flow, diffusivity: Array) -> None:
+        context, mesh, cells = flow.context, flow.grid.mesh, flow.grid.cells
+        self._flow = flow
+        self.columns = Vector(context.plane(), context.plane())  # m3/s, with the diffusive part
+        self.diffusive = Vector(context.plane(), context.plane())
+        self._half = Vector(0.5 * mesh.dy(CORNER), 0.5 * mesh.dx(CORNER))
+        self._area = Vector(cells.east_area, cells.north_area)
+        self._per_area = Vector(*(quotient(1.0, column_sum(area)) for area in self._area))
+        self._diffuses = any(context.team.gather_all(bool(diffusivity.any())))
+
+        wet = (flow.thickness[0] > 0) * 0.5
+        widths = (
+            (wet + shifted(wet, north=-1)) * mesh.dy(EAST),
+            (wet + shifted(wet, east=-1)) * mesh.dx(NORTH),
+        )
+        self._conductance = Vector(
+            0.5 * (diffusivity + shifted(diffusivity, east=1)) * widths[0] / mesh.dx(EAST),
+            0.5 * (diffusivity + shifted(diffusivity, north=1)) * widths[1] / mesh.dy(NORTH),
+        )
+
+    def through_columns(self) -> Vector:
+        flow, whole = self._flow, self._flow.context.whole
+        for n, (patch, dj, di) in enumerate(((whole.east_faces, 1, 0), (whole.north_faces, 0, 1))):
+            fields = flow.transport[n], self._half[n], flow.sea.ssh.before, self._conductance[n]
+            _through_columns(*fields, dj, di, self.diffusive[n], self.columns[n], patch)
+        return self.columns
+
+    def through_cells(self, band: Band) -> None:
+        flow, out = self._flow, self._flow.sea.transports
+        for n, (patch, dj, di) in enumerate(((band.east_faces, 1, 0), (band.north_faces, 0, 1))):
+            _through_cells(flow.now[n], flow.thickness, flow.stretch.now, self._half[n], dj, di, out[n], patch)
+            if self._diffuses:
+                _spread(self.diffusive[n], self._per_area[n], self._area[n], out[n], patch)
+
+
+@kernel
+def _through_columns(
+    transport: Array,
+    half: Array,
+    ssh: Array,
+    conductance: Array,
+    dj: int,
+    di: int,
+    diffusive: Array,
+    total: Array,
+    patch: Patch,
+) -> None:
+    """The face runs along (dj, di), and is crossed along (di, dj)."""
+    for j in rows(patch):
+        for i in columns(patch):
+            diffusive[j, i] = conductance[j, i] * (ssh[j, i] - ssh[j + di, i + dj])
+            resolved = half[j, i] * transport[j, i] + half[j - dj, i - di] * transport[j - dj, i - di]
+            total[j, i] = resolved + diffusive[j, i]
+
+
+@kernel
+def _through_cells(
+    velocity: Array, h: Array, stretch: Array, half: Array, dj: int, di: int, out: Array, patch: Patch
+) -> None:
+    for j in rows(patch):
+        for k in levels(patch):
+            for i in columns(patch):
+                first = half[j, i] * stretch[j, i] * h[k, j, i] * velocity[k, j, i]
+                jj, ii = j - dj, i - di
+                out[k, j, i] = first + half[jj, ii] * stretch[jj, ii] * h[k, jj, ii] * velocity[k, jj, ii]
+
+
+@kernel
+def _spread(transport: Array, per_area: Array, area: Array, out: Array, patch: Patch) -> None:
+    for k in levels(patch):
+        for j in rows(patch):
+            for i in columns(patch):
+                out[k, j, i] += transport[j, i] * per_area[j, i] * area[k, j, i]

@@ -1,0 +1,1 @@
+"""Bundled case files, and their data."""

@@ -1,0 +1,107 @@
+"""Global budgets, by exact sums: what the ocean holds, what has come in, and the difference."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyom.frame.context import Context
+from pyom.frame.core import Core
+from pyom.halo.sums import exact_sums
+from pyom.kernel import Array, kernel
+from pyom.physics.sea_level import SeaLevel
+from pyom.physics.surface_flux import add_product
+from pyom.tracers.tracer import Tracer
+from pyom.tracers.water import Water
+
+
+@dataclass(frozen=True)
+class Account:
+    name: str
+    units: str
+    tracer: Tracer
+    factor: float  # from concentration times volume to the units
+
+
+class Budgets:
+    """A residual is (content - content at the start - input), relative to the size of the content."""
+
+    def __init__(self, context: Context, sea: SeaLevel, water: Water, core: Core) -> None:
+        self._context, self._sea, self._core, self._cells = context, sea, core, context.grid.cells
+        density, capacity = context.constants.density, context.constants.heat_capacity
+        self._accounts = [
+            Account("heat", "J", water.temperature, density * capacity),
+            Account("salt", "kg", water.salinity, density / 1000),
+            *(Account(t.variable.name, f"{t.variable.units} m3", t, 1.0) for t in water.tracers[2:]),
+        ]
+        self._raised = context.plane()
+        self.opening: dict[str, float] = {}  # contents at the start, which checkpoints carry
+        self._area = self._at_rest = 0.0
+
+    @property
+    def variables(self) -> dict[str, tuple[str, str]]:
+        """Units and description of everything in `record`."""
+        described = {
+            "mean_ssh": ("m", "mean sea level"),
+            "kinetic_energy": ("J", "kinetic energy of the horizontal flow"),
+        }
+        for name, units in (("volume", "m3"), *((account.name, account.units) for account in self._accounts)):
+            described[name] = (units, f"{name} in the ocean")
+            described[f"{name}_input"] = (units, f"{name} that has come in since the start")
+            described[f"{name}_residual"] = ("1", f"change of {name} less its input, relative to the content")
+        return described
+
+    def open(self, opening: dict[str, float] | None) -> None:
+        """Start counting from the present state, or go on from these contents at the start."""
+        volume = np.zeros_like(self._raised)
+        _column_contents(self._cells.volume, self._cells.volume, volume, np.zeros_like(volume), np.zeros_like(volume))
+        self._area, self._at_rest = exact_sums(self._context.team, [self._cells.area, volume])
+        self.opening = opening or self._contents()
+
+    def sea_level(self, counts: Sequence[int]) -> tuple[float, list[float]]:
+        """The volume residual, which is cheap enough for every step; and the counts, summed on the way."""
+        raised, received, *sums = exact_sums(self._context.team, self._water_planes(), counts)
+        return (raised - self.opening["volume"] - received) / self._at_rest, sums
+
+    def record(self) -> dict[str, float]:
+        contents = self._contents()
+        inputs = [a.tracer.flux.received + a.tracer.carried.received for a in self._accounts]
+        planes = [self._core.kinetic_energy(), self._sea.water.received, *inputs]
+        energy, water, *received = exact_sums(self._context.team, planes)
+        record = {
+            "mean_ssh": contents["volume"] / self._area,
+            "kinetic_energy": self._context.constants.density * energy,
+            "volume": self._at_rest + contents["volume"],
+            "volume_input": water,
+            "volume_residual": (contents["volume"] - self.opening["volume"] - water) / self._at_rest,
+        }
+        for account, came in zip(self._accounts, received, strict=True):
+            name = account.name
+            size = max(contents[f"|{name}|"], self.opening[f"|{name}|"])
+            record[name], record[f"{name}_input"] = account.factor * contents[name], account.factor * came
+            record[f"{name}_residual"] = (contents[name] - self.opening[name] - came) / (size or 1.0)
+        return record
+
+    def _water_planes(self) -> list[Array]:
+        self._raised.fill(0.0)
+        add_product(1.0, self._cells.area, self._sea.ssh.now, self._raised)
+        return [self._raised, self._sea.water.received]
+
+    def _contents(self) -> dict[str, float]:
+        """Volume above the level of rest; and for each tracer, the integrals of it and of its magnitude."""
+        planes, stretch = {"volume": self._water_planes()[0]}, self._sea.present_stretch()
+        for account in self._accounts:
+            volume, content, size = (np.zeros_like(stretch) for _ in range(3))
+            _column_contents(self._cells.volume, account.tracer.levels.now, volume, content, size)
+            planes |= {account.name: content * stretch, f"|{account.name}|": size * stretch}
+        return dict(zip(planes, exact_sums(self._context.team, list(planes.values())), strict=True))
+
+
+@kernel
+def _column_contents(volume: Array, c: Array, water: Array, content: Array, size: Array) -> None:
+    for j in range(volume.shape[1]):
+        for k in range(volume.shape[0]):
+            for i in range(volume.shape[2]):
+                water[j, i] += volume[k, j, i]
+                content[j, i] += volume[k, j, i] * c[k, j, i]
+                size[j, i] += volume[k, j, i] * abs(c[k, j, i])

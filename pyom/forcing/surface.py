@@ -1,0 +1,112 @@
+"""Heat, salt and fresh water through the surface: given fluxes, and restoring."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pyom.fields import Field
+from pyom.fields.seawater import absolute_salinity, conservative_temperature
+from pyom.forcing.settings import Restoring, SurfaceSettings
+from pyom.forcing.stress import Stress
+from pyom.frame.context import Context
+from pyom.grid.grid import quotient
+from pyom.kernel import Array, kernel
+from pyom.physics.sea_level import SeaLevel
+from pyom.physics.surface_flux import SurfaceFlux, add_product
+from pyom.tracers.settings import PassiveSettings
+from pyom.tracers.water import Water
+
+# For converting a target temperature, which changes by under 0.03 K over the open ocean's salinities.
+_TYPICAL_SALINITY = 35.16504
+
+
+class Surface:
+    """Attaches each source to its flux, and brings them all up to date once a step."""
+
+    def __init__(
+        self,
+        context: Context,
+        settings: SurfaceSettings,
+        passives: dict[str, PassiveSettings],
+        sea: SeaLevel,
+        water: Water,
+    ) -> None:
+        self._context, self._sea, self._points = context, sea, context.grid.points()
+        self.stress = Stress(context, settings)
+        heat, salt, *others = water.tracers
+        constants, cells, points = context.constants, context.grid.cells, self._points
+
+        self._give(sea.water, settings.freshwater_flux, "surface.freshwater_flux", "water_flux")
+        per_watt = 1 / (constants.density * constants.heat_capacity)
+        self._give(heat.flux, settings.heat_flux, "surface.heat_flux", "heat_flux", per_watt)
+        for tracer, (name, passive) in zip(others, passives.items(), strict=True):
+            self._give(tracer.flux, passive.surface_flux, f"tracers.passive.{name}.surface_flux", "any")
+
+        top = quotient(cells.volume[0], cells.area), cells.per_depth
+        if settings.restore_ssh:
+            whole = points.wet * 1.0, np.zeros_like(cells.area)
+            self._restore(sea.water, settings.restore_ssh, "ssh", "length", sea.ssh.now, whole)
+        if settings.restore_temperature:
+            self._restore(
+                *(
+                    heat.flux,
+                    settings.restore_temperature,
+                    "temperature",
+                    "temperature",
+                    heat.levels.now[0],
+                    top,
+                ),
+                convert=lambda values, kind: conservative_temperature(values, kind, _TYPICAL_SALINITY, points),
+            )
+        if settings.restore_salinity:
+            self._restore(
+                *(salt.flux, settings.restore_salinity, "salinity", "salinity", salt.levels.now[0], top),
+                convert=lambda values, kind: absolute_salinity(values, kind, points),
+            )
+
+        if sea.water.sources:
+            heat.carry_with_water()
+            for tracer, passive in zip(others, passives.values(), strict=True):
+                if not passive.diluted:
+                    tracer.carry_with_water()
+        # Water comes first, since it carries the others.
+        self.fluxes = [sea.water, *(flux for t in water.tracers for flux in (t.flux, t.carried))]
+
+    def update(self, time: float) -> None:
+        self.stress.update(time)
+        for flux in self.fluxes:
+            flux.update(time)
+
+    def _give(self, flux: SurfaceFlux, field: Field | None, key: str, quantity: str, factor: float = 1.0) -> None:
+        if field is not None:
+            bound, wet = self._context.inputs.bind(field, key, quantity, self._points), self._points.wet * 1.0
+            flux.sources.append(lambda out, time: add_product(factor, bound.at(time), wet, out))
+
+    def _restore(
+        self,
+        flux: SurfaceFlux,
+        restoring: Restoring,
+        name: str,
+        quantity: str,
+        present: Array,
+        layer: tuple[Array, Array],
+        **options: Callable[..., Any],
+    ) -> None:
+        """`layer` is the thickness at rest of what is restored, and how it stretches with sea level."""
+        key, rate = f"surface.restore_{name}", 1 / restoring.timescale.amount
+        if rate * self._context.dt > 1:
+            self._context.inputs.refuse(f"{key}.timescale", "must not be shorter than time.step")
+        target = self._context.inputs.bind(restoring.to, f"{key}.to", quantity, self._points, **options)
+        ssh = self._sea.ssh.now
+        flux.sources.append(lambda out, time: _add_restoring(target.at(time), present, rate, *layer, ssh, out))
+
+
+@kernel
+def _add_restoring(
+    target: Array, present: Array, rate: float, thickness: Array, per_depth: Array, ssh: Array, out: Array
+) -> None:
+    for j in range(out.shape[0]):
+        for i in range(out.shape[1]):
+            layer = thickness[j, i] * (1.0 + ssh[j, i] * per_depth[j, i])
+            out[j, i] += rate * layer * (target[j, i] - present[j, i])

@@ -1,0 +1,129 @@
+"""What a scheme is given to build its term."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from pyom.fields import Field
+from pyom.frame import bands
+from pyom.frame.bands import Band
+from pyom.frame.clock import Clock
+from pyom.frame.inputs import Inputs
+from pyom.frame.state import State
+from pyom.frame.stepping import Stage
+from pyom.frame.variables import VARIABLES, Variable
+from pyom.grid.grid import Grid
+from pyom.grid.mesh import TRACER, Position
+from pyom.halo.tiles import HALO
+from pyom.kernel import Array
+from pyom.settings.constants import Constants
+
+
+class Term(Protocol):
+    """Adds its part of a tendency on one band."""
+
+    def __call__(self, band: Band, stage: Stage) -> None: ...
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A bound on the time step. `steps` gives it in seconds at each [j, i], for the present state."""
+
+    name: str
+    cure: str  # what else the user might change
+    steps: Callable[[], Array]
+
+
+@dataclass(frozen=True)
+class Output:
+    """How to compute a variable. `finish` is linear, so a time average needs it only once."""
+
+    variable: Variable
+    sample: Callable[[], Array]
+    finish: Callable[[Array], Array] = lambda values: values
+
+
+class Stopwatch:
+    """Where the time goes. Each lap is charged with the time since the last."""
+
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = defaultdict(float)
+        self._last = time.perf_counter()
+
+    def lap(self, name: str) -> None:
+        now = time.perf_counter()
+        self.seconds[name] += now - self._last
+        self._last = now
+
+
+class Context:
+    """The grid, the clock and the state; and the registers that terms add to as they are built."""
+
+    def __init__(self, grid: Grid, constants: Constants, clock: Clock, inputs: Inputs) -> None:
+        self.grid, self.constants, self.clock, self.inputs = grid, constants, clock, inputs
+        self.team = inputs.team
+        self.dt = clock.dt
+        self.state = State(grid.shape)
+        self.bands = bands.bands(grid.shape)
+        self.whole = bands.band(grid.shape)
+        self.limits: list[Limit] = []
+        self.outputs: dict[str, Output] = {}
+        self.stopwatch = Stopwatch()
+        self.scratch: list[Array] = []  # memory that holds nothing from one stage to the next
+        self.wild = 0  # how many values this rank has seen go out of bounds
+
+    def window(self, extra_levels: int = 0) -> Array:
+        """A [k, j, i] work array that keeps a band and two rows on either side."""
+        nz, ny, nx = self.grid.shape
+        height = max(band.cells.north - band.cells.south for band in self.bands) + 2 * HALO
+        array = bands.window((nz + extra_levels, ny, nx), height)
+        assert isinstance(array.base, np.ndarray)
+        self.scratch.append(array.base)
+        return array
+
+    def plane(self) -> Array:
+        """A [j, i] work array."""
+        self.scratch.append(np.zeros(self.grid.shape[1:]))
+        return self.scratch[-1]
+
+    def row(self) -> Array:
+        """An [i] work array."""
+        self.scratch.append(np.zeros(self.grid.shape[2]))
+        return self.scratch[-1]
+
+    def offer(self, variable: Variable | str, sample: Callable[[], Array], **more: Callable[[Array], Array]) -> None:
+        """Make a variable available as output. It costs nothing until it is asked for."""
+        declared = VARIABLES[variable] if isinstance(variable, str) else variable
+        self.outputs[declared.name] = Output(declared, sample, **more)
+
+    def limit(self, name: str, cure: str, rate: Callable[[], Array]) -> None:
+        """Declare a stability limit, as the [j, i] rate in 1/s whose product with the step must stay under 1."""
+
+        def steps() -> Array:
+            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                return 1 / rate()
+
+        self.limits.append(Limit(name, cure, steps))
+
+    def coefficient(
+        self, given: Field | None, key: str, units: str, scaled: Callable[[], Array], at: Position = TRACER
+    ) -> Array:
+        """A [j, i] coefficient: the user's, or else one scaled to the grid, whose range is logged."""
+        points = self.grid.points(at)
+        if given is not None:
+            return self.inputs.coefficient(given, key, "diffusivity" if units == "m2/s" else "any", points)
+        values = np.where(points.wet, scaled(), 0.0)
+        self.inputs.note(f"{key}: scaled to the grid, {self.spread(values, at)} {units}")
+        return values
+
+    def spread(self, values: Array, at: Position = TRACER) -> str:
+        """The range of a [j, i] array over the whole sea. Collective."""
+        wet = values[self.grid.points(at).wet]
+        ends = self.team.gather_all((wet.min(initial=math.inf), wet.max(initial=-math.inf)))
+        low, high = f"{min(end[0] for end in ends):.3g}", f"{max(end[1] for end in ends):.3g}"
+        return low if low == high else f"{low} to {high}"

@@ -1,0 +1,35 @@
+"""What a dynamical core is given, and what it must do. Nothing outside a core knows its staggering."""
+
+from typing import NamedTuple, Protocol
+
+from pyom.frame.bands import Band
+from pyom.frame.state import Levels
+from pyom.frame.stepping import Stage
+from pyom.kernel import Array
+
+# Faster than this, in m/s, the flow has blown up.
+FASTEST = 200.0
+
+
+class Vector(NamedTuple):
+    """Components along x and y."""
+
+    x: Array
+    y: Array
+
+
+class Core(Protocol):
+    u: Levels
+    v: Levels
+
+    def advance(self, stage: Stage) -> None:
+        """Move sea level, velocity and the tracers on by one stage. The caller then exchanges halos."""
+
+    def column_transports(self) -> Vector:
+        """For diagnostics: the present [j, i] transports through east and north faces of columns, m3/s."""
+
+    def face_transports(self, band: Band) -> None:
+        """Fill the horizontal `Transports` of a band, after `column_transports`."""
+
+    def kinetic_energy(self) -> Array:
+        """[j, i] kinetic energy of each column over the reference density, m5/s2."""

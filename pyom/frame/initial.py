@@ -1,0 +1,80 @@
+"""The state at the start of a run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, ValidationInfo
+
+from pyom.errors import InputError
+from pyom.fields import Field
+from pyom.fields.seawater import to_model
+from pyom.fields.spec import File
+from pyom.frame.context import Context
+from pyom.grid.mesh import TRACER, Position
+from pyom.kernel import Array
+from pyom.settings.base import Settings
+
+
+def _absolute(path: Any, info: ValidationInfo) -> str:
+    if not isinstance(path, str | Path) or "\0" in str(path):
+        raise ValueError("give the path of a checkpoint, or of a run's folder")
+    return str(Path((info.context or {}).get("folder", "."), Path(path).expanduser()).absolute())
+
+
+class InitialSettings(Settings):
+    """The state at the start."""
+
+    temperature: Field | None = None
+    """Conservative temperature, degC; 10 by default."""
+    salinity: Field | None = None
+    """Absolute salinity, g/kg; 35 by default."""
+    ssh: Field = 0.0
+    """Sea level, m."""
+    u: Field = 0.0
+    """Velocity along x, m/s."""
+    v: Field = 0.0
+    """Velocity along y, m/s."""
+    checkpoint: Annotated[str, BeforeValidator(_absolute)] | None = None
+    """Start from this checkpoint, or this folder's newest, at its date. `--from` sets it."""
+
+
+@dataclass(frozen=True)
+class Initial:
+    """Initial fields on a tile, with halos."""
+
+    context: Context
+    settings: InitialSettings
+
+    def in_cells(self, field: Field, key: str, quantity: str, at: Position = TRACER) -> Array:
+        return self.context.inputs.read(field, key, quantity, self.context.grid.points(at, "centre")).array
+
+    def velocity(self, name: str) -> Array:
+        at = self.context.grid.place(name)
+        return self.in_cells(getattr(self.settings, name), f"initial.{name}", "velocity", at)
+
+    def ssh(self) -> Array:
+        grid, inputs = self.context.grid, self.context.inputs
+        ssh = inputs.read(self.settings.ssh, "initial.ssh", "length", grid.points()).array
+        dry = ssh * grid.cells.per_depth <= -1
+        if dry.any():
+            inputs.refuse("initial.ssh", f"lies below the sea floor at {grid.points().place(dry)}")
+        return np.where(dry, 0.0, ssh)
+
+    def temperature_and_salinity(self) -> tuple[Array, Array]:
+        inputs, points = self.context.inputs, self.context.grid.points(vertical="centre")
+        read = []
+        for name, default in (("temperature", 10.0), ("salinity", 35.0)):
+            field = getattr(self.settings, name)
+            read.append(inputs.read(default if field is None else field, f"initial.{name}", name, points, default))
+            if isinstance(field, File):
+                kind = read[-1].kind
+                treated = f"is {kind}, and converted as needed" if kind else "has no kind, and is taken as it is"
+                inputs.note(f"initial.{name}: {treated}")
+        temperature, salinity = read
+        try:
+            return to_model(temperature.array, temperature.kind, salinity.array, salinity.kind, points)
+        except InputError as error:
+            inputs.refuse("initial", str(error))
+            return temperature.array, salinity.array

@@ -1,0 +1,54 @@
+"""The one table of variables, which drives allocation, halo exchange, checkpoints, output and the reference."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Variable:
+    """`at` is a place whose staggering the grid decides; `vertical` is the centre or top of each level."""
+
+    name: str
+    units: str
+    description: str
+    at: Literal["tracer", "u", "v", "corner"] = "tracer"
+    vertical: Literal["centre", "top"] | None = None
+    standard_name: str | None = None
+    time_levels: int = 0  # how many the state holds and checkpoints; none if it is derived
+    exchanged: bool = False  # whether every stage ends by filling its halo
+    output: bool = True
+
+
+def _prognostic(*args: str, **kwargs: object) -> Variable:
+    return Variable(*args, **kwargs, time_levels=2, exchanged=True)  # type: ignore[arg-type]
+
+
+VARIABLES = {
+    variable.name: variable
+    for variable in (
+        _prognostic("ssh", "m", "sea level", standard_name="sea_surface_height_above_geoid"),
+        _prognostic("u", "m s-1", "velocity along x", "u", "centre", "sea_water_x_velocity"),
+        _prognostic("v", "m s-1", "velocity along y", "v", "centre", "sea_water_y_velocity"),
+        _prognostic("temperature", "degC", "temperature", "tracer", "centre", "sea_water_conservative_temperature"),
+        _prognostic("salinity", "g kg-1", "salinity", "tracer", "centre", "sea_water_absolute_salinity"),
+        _prognostic("transport_x", "m2 s-1", "depth integral of u", "u"),
+        _prognostic("transport_y", "m2 s-1", "depth integral of v", "v"),
+        Variable("w", "m s-1", "upward velocity", "tracer", "top", "upward_sea_water_velocity"),
+        Variable("density", "kg m-3", "in-situ density", "tracer", "centre", "sea_water_density"),
+        Variable("volume", "m3", "volume of tracer cells", "tracer", "centre", "ocean_volume"),
+        Variable(
+            "n2",
+            "s-2",
+            "squared buoyancy frequency",
+            vertical="top",
+            standard_name="square_of_brunt_vaisala_frequency_in_sea_water",
+        ),
+        Variable(
+            "streamfunction",
+            "m3 s-1",
+            "barotropic streamfunction",
+            at="corner",
+            standard_name="ocean_barotropic_streamfunction",
+        ),
+    )
+}

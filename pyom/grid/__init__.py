@@ -1,0 +1,1 @@
+"""Horizontal metrics, the vertical coordinate and the shape of the cells."""

@@ -1,0 +1,138 @@
+"""The grid as tracers, mixing and budgets see it: volumes and open faces, whatever the staggering."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+
+from pyom.fields import Points
+from pyom.frame.inputs import Inputs
+from pyom.grid.mesh import CORNER, EAST, NORTH, TRACER, WIDE_HALO, Mesh, Position, axes, crop
+from pyom.grid.relief import Relief
+from pyom.grid.settings import GridSettings, ParallelSettings
+from pyom.grid.vertical import Layers, VerticalSettings
+from pyom.halo.tiles import HALO, Mask, Tile, split
+from pyom.kernel import Array
+from pyom.settings.constants import Constants
+
+# For [..., j, i] arrays: everything but the halo.
+OWN = np.s_[..., HALO:-HALO, HALO:-HALO]
+
+Vertical = Literal["centre", "top"] | None
+
+
+class Cells(NamedTuple):
+    """Tracer cells at rest. Each is zero where there is no water."""
+
+    volume: Array  # [k, j, i], m3
+    east_area: Array  # [k, j, i], m2
+    north_area: Array
+    conductance: Array  # [k, j, i]: the area of the top face over the distance to the centre above, m
+    area: Array  # [j, i] of the sea surface, m2
+    per_depth: Array  # [j, i]: one over the column's mean depth, 1/m
+
+
+class Grid(ABC):
+    """One rank's part of the grid. A subclass places velocity and depth, and shapes the cells."""
+
+    tracers_on_edges: ClassVar[bool]
+    u: ClassVar[Position]
+    v: ClassVar[Position]
+    depth_at: ClassVar[Position]
+
+    def __init__(self, mesh: Mesh, layers: Layers, wide_depth: Array) -> None:
+        self.mesh, self.layers, self.tile = mesh, layers, mesh.tile
+        self.shape = (layers.count, *self.tile.shape())
+        self._wide_depth = wide_depth
+        self.cells = self._shape_cells()
+        self.depths = layers.depths(quotient(1.0, self.cells.per_depth))
+
+    @classmethod
+    def build(
+        cls,
+        settings: GridSettings,
+        vertical: VerticalSettings,
+        parallel: ParallelSettings,
+        constants: Constants,
+        inputs: Inputs,
+    ) -> Self:
+        """Read the relief, and give each rank its tile. Collective."""
+        team, yx = inputs.team, axes(settings, cls.tracers_on_edges)
+        relief = Relief(settings, inputs, cls.depth_at, diagonal=cls.tracers_on_edges)
+
+        def mesh_for(active: Mask, layout: tuple[int, int] | None) -> Mesh:
+            tile = Tile(split(active, settings.wraps, team.size, layout), team.rank)
+            return Mesh(settings, yx, constants, tile, inputs)
+
+        sea = relief.coastline(mesh_for(np.ones((yx[0].size, yx[1].size), bool), None))
+        # An index is in use if any of its four points touches the sea.
+        reach = 1 if cls.tracers_on_edges else -1
+        active = sea | np.roll(sea, reach, 0)
+        active |= np.roll(active, reach, 1)
+        if cls.tracers_on_edges:  # and the streamfunction is given along the coast, at the corners beyond
+            active |= np.roll(active, -1, 0)
+            active |= np.roll(active, -1, 1)
+        mesh = mesh_for(active, parallel.tiles and (parallel.tiles[1], parallel.tiles[0]))
+
+        depth = relief.depth(mesh, sea, WIDE_HALO)
+        deepest = max(team.gather_all(float(depth.max())))
+        layers = vertical.build(deepest)
+        if deepest > layers.top[-1] * (1 + 1e-9):
+            inputs.note(f"grid.depth: reaches {deepest:.0f} m, and is cut to the levels' {layers.top[-1]:g} m")
+        return cls(mesh, layers, layers.fit(depth))
+
+    @abstractmethod
+    def _shape_cells(self) -> Cells: ...
+
+    @abstractmethod
+    def top_area(self) -> Array:
+        """[k, j, i] area of each tracer cell's top, m2."""
+
+    @abstractmethod
+    def _wet_corners(self) -> Mask: ...
+
+    @staticmethod
+    @abstractmethod
+    def wave_factor(dx: Array, dy: Array) -> Array:
+        """The frequency of the grid's fastest gravity wave, for a wave speed of 1 m/s."""
+
+    def depth(self, halo: int = HALO) -> Array:
+        """Of the sea floor at `depth_at`, m."""
+        return crop(self._wide_depth, self.tile, halo)
+
+    def place(self, name: str) -> Position:
+        """The position that a variable's `at` stands for."""
+        return {"tracer": TRACER, "u": self.u, "v": self.v, "corner": CORNER}[name]
+
+    def wet(self, at: Position) -> Mask:
+        """[k, j, i]: where there is water."""
+        if at == CORNER:
+            return self._wet_corners()
+        return {TRACER: self.cells.volume, EAST: self.cells.east_area, NORTH: self.cells.north_area}[at] > 0
+
+    def points(self, at: Position = TRACER, vertical: Vertical = None) -> Points:
+        """The wet points at a position: of the surface, or of the centre or top of every level."""
+        if vertical is None:
+            return self.mesh.points(at, wet=np.asarray(self.wet(at).any(axis=0)))
+        depth = self.depths.centre if vertical == "centre" else self.depths.top[:-1]
+        return self.mesh.points(at, wet=self.wet(at), z=-depth[:, None, None])
+
+
+def quotient(numerator: Array | float, denominator: Array) -> Array:
+    """Zero where the denominator is."""
+    result = np.zeros(np.broadcast_shapes(np.shape(numerator), denominator.shape))
+    np.divide(numerator, denominator, out=result, where=denominator != 0)
+    return result
+
+
+def shifted(array: Array, north: int = 0, east: int = 0) -> Array:
+    """The neighbour of each point of a [..., j, i] array, for set-up. The outermost halo is not valid."""
+    return np.roll(array, (-north, -east), (-2, -1))
+
+
+def column_sum(array: Array) -> Array:
+    """Over the levels in order, which NumPy's own sum does not promise for every shape of tile."""
+    total = np.zeros(array.shape[1:])
+    for level in array:
+        total += level
+    return total

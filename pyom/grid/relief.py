@@ -1,0 +1,85 @@
+"""From the user's depth to the sea floor of the model, and to the tiles that have sea in them.
+
+The coastline decides the tiling, so it is found first, on provisional tiles. It is the one thing that every
+rank knows for the whole grid, at a byte for each column.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyom.fields.spec import File
+from pyom.frame.inputs import Inputs
+from pyom.grid.mesh import Axis, Mesh, Position, crop
+from pyom.grid.settings import GridSettings
+from pyom.halo.tiles import Mask
+from pyom.kernel import Array
+
+_KEY = "grid.depth"
+_TIDY_MINIMUM_DEPTH = 20.0
+_STAND_IN_DEPTH = 1000.0
+
+
+@dataclass(frozen=True)
+class Relief:
+    """`diagonal` says whether cells that share only a corner are connected."""
+
+    settings: GridSettings
+    inputs: Inputs
+    at: Position
+    diagonal: bool
+
+    @property
+    def tidy(self) -> bool:
+        return isinstance(self.settings.depth, File) if self.settings.tidy is None else self.settings.tidy
+
+    def coastline(self, mesh: Mesh) -> Mask:
+        """Where there is sea, over the whole grid. Collective."""
+        tile = mesh.tile
+        own = crop(self._read(mesh, 0), tile, 0) > 0
+        sea = np.zeros(tile.tiling.shape, bool)
+        for rows, columns, part in self.inputs.team.gather_all((tile.rows, tile.columns, own)):
+            sea[rows.start : rows.stop, columns.start : columns.stop] = part
+        if not sea.any():
+            self.inputs.refuse(_KEY, "there is no ocean. Depth is positive down, and zero or less is land")
+        if self.inputs.refused(_KEY):
+            self.inputs.sea_is_known = False
+            sea[np.ix_(mesh.y.inside(self.at.north), mesh.x.inside(self.at.east))] = True
+        elif self.tidy:
+            ocean = _largest_sea(sea, (mesh.y, mesh.x), self.diagonal)
+            self.inputs.note(f"{_KEY}: filled {sea.sum() - ocean.sum()} cells of lakes, and one-cell pits")
+            return ocean
+        return sea
+
+    def depth(self, mesh: Mesh, sea: Mask, halo: int) -> Array:
+        """On a tile; zero on land."""
+        j, i = mesh.tile.indices(halo + 1)
+        wet = mesh.points(self.at, halo + 1).wet & sea[np.ix_(j % sea.shape[0], i % sea.shape[1])]
+        if not self.inputs.sea_is_known:
+            return crop(wet * _STAND_IN_DEPTH, mesh.tile, halo)
+        depth = np.where(wet, self._read(mesh, halo + 1), 0.0)
+        if self.tidy:
+            shifts = [(0, 1), (0, -1), (1, 0), (-1, 0)] + self.diagonal * [(1, 1), (1, -1), (-1, 1), (-1, -1)]
+            rim = np.max([np.roll(depth, shift, (0, 1)) for shift in shifts], axis=0)
+            depth = np.where(rim > 0, np.minimum(depth, rim), depth)
+        minimum = self.settings.minimum_depth
+        minimum = self.tidy * _TIDY_MINIMUM_DEPTH if minimum is None else minimum
+        return crop(np.where(wet, np.maximum(depth, minimum), 0.0), mesh.tile, halo)
+
+    def _read(self, mesh: Mesh, halo: int) -> Array:
+        return self.inputs.fixed(self.settings.depth, _KEY, "depth", mesh.points(self.at, halo))
+
+
+def _largest_sea(sea: Mask, yx: tuple[Axis, Axis], diagonal: bool) -> Mask:
+    from scipy import ndimage, sparse
+
+    # A periodic direction gets a copy of its first row or column, and the two are then joined.
+    padded = np.pad(sea, [(0, int(axis.periodic)) for axis in yx], mode="wrap")
+    labels, count = ndimage.label(padded, ndimage.generate_binary_structure(2, 1 + diagonal))
+    seams = [labels.take([0, -1], n).swapaxes(0, n) for n, axis in enumerate(yx) if axis.periodic]
+    if seams:
+        first, copy = np.concatenate(seams, axis=1)
+        joins = sparse.coo_array((np.ones(first.size), (first, copy)), shape=(count + 1, count + 1))
+        labels = sparse.csgraph.connected_components(joins, directed=False)[1][labels]
+    labels = labels[: sea.shape[0], : sea.shape[1]]
+    return np.asarray(labels == np.bincount(labels[sea]).argmax())

@@ -1,0 +1,136 @@
+"""The ocean on one rank's tile: built from settings, and stepped."""
+
+from collections.abc import Sequence
+
+from pyom.diagnostics import stability
+from pyom.diagnostics.budgets import Budgets
+from pyom.diagnostics.fields import Derived
+from pyom.errors import BlowUpError, InputError
+from pyom.fields import Period
+from pyom.forcing.surface import Surface
+from pyom.frame.clock import Clock, parse_date
+from pyom.frame.context import Context
+from pyom.frame.core import FASTEST
+from pyom.frame.initial import Initial
+from pyom.frame.inputs import Inputs
+from pyom.frame.stepping import euler_backward
+from pyom.grid.sizing import require_memory, scaled_step
+from pyom.halo.exchange import Exchange
+from pyom.halo.team import Team
+from pyom.physics.sea_level import SeaLevel
+from pyom.schema import CaseSettings
+from pyom.settings.base import nearest
+from pyom.settings.duration import spoken
+from pyom.settings.report import dotted
+from pyom.tracers.water import Water
+
+# The volume residual that stops a run, and what each step's rounding may add to it.
+_LEAK, _LEAK_PER_STEP = 1e-12, 1e-16
+
+
+class Model:
+    """Building reads and checks every input, and compiles nothing. Then `start`, and `step` repeatedly.
+
+    All calls are collective. `origin` is the time of step 0, in seconds from the case's start date.
+    """
+
+    def __init__(self, settings: CaseSettings, team: Team, origin: float = 0.0) -> None:
+        self.settings, self.team = settings, team
+        size = settings.grid.nx, settings.grid.ny, settings.vertical.count
+        require_memory(team, *size, len(settings.tracers.passive))
+        start = parse_date(settings.time.start, settings.time.calendar)
+        inputs = self.inputs = Inputs(team, Period(start, 0.0))
+        self.grid = settings.grid_class.build(
+            settings.grid, settings.vertical, settings.parallel, settings.constants, inputs
+        )
+
+        dt = settings.time.step.amount if settings.time.step else scaled_step(self.grid, team)
+        if settings.time.step is None:
+            inputs.note(f"time.step: scaled to the grid, {spoken(dt)}")
+        self.clock = Clock(start, dt, origin)
+        self.last_step = max(self.clock.steps(settings.time.duration), 1)
+        inputs.period = Period(start, self.clock.time(self.last_step))
+
+        context = self.context = Context(self.grid, settings.constants, self.clock, inputs)
+        initial = Initial(context, settings.initial)
+        self.sea = SeaLevel(context, initial.ssh())
+        self.water = Water(
+            context,
+            self.sea,
+            initial,
+            settings.tracers,
+            settings.seawater,
+            settings.mixing,
+            settings.surface.freezing,
+        )
+        self.surface = Surface(context, settings.surface, settings.tracers.passive, self.sea, self.water)
+        self.core = settings.build_core(context, initial, self.sea, self.water, self.surface.stress)
+        self.budgets = Budgets(context, self.sea, self.water, self.core)
+        Derived(context, self.sea, self.water, self.core)
+        self._check_output_names()
+        inputs.settle()
+
+        self.exchange = Exchange(team, self.grid.tile, context.state.exchanged())
+        self.steps = 0
+        self.one_level = True  # whether `before` is missing, so that the next step cannot be leapfrog
+        self.bounds: list[stability.Bound] = []
+
+    def start(self, opening: dict[str, float] | None = None) -> None:
+        """Get ready to step from the state as it is. `opening` goes on with the budgets of a checkpoint."""
+        Exchange(self.team, self.grid.tile, list(self.context.state.arrays.values()))()
+        self.budgets.open(opening)
+        self.bounds = stability.bounds(self.context)
+
+    @property
+    def time(self) -> float:
+        return self.clock.time(self.steps)
+
+    def step(self, votes: Sequence[bool] = ()) -> list[bool]:
+        """One time step, and its check. That reduction also says, for each vote, whether any rank cast it."""
+        context, time, dt, lap = self.context, self.time, self.clock.dt, self.context.stopwatch.lap
+        refusal = None
+        try:
+            self.surface.update(time + dt / 2)
+        except InputError as error:  # perhaps on this rank alone, so it waits for the reduction
+            refusal = error
+        lap("forcing")
+
+        stages = euler_backward(time, dt) if self.one_level else self.settings.time.filter.stages(self.steps, time, dt)
+        if not stages[0].leapfrog:
+            context.state.forget_before()
+        for stage in stages:
+            self.core.advance(stage)
+            self.exchange()
+            lap("exchanges")
+        self.steps += 1
+        self.one_level = False
+
+        leak, (refusals, wild, *cast) = self.budgets.sea_level([refusal is not None, context.wild, *votes])
+        lap("global sums")
+        if refusals:
+            with self.team.together():
+                if refusal:
+                    raise refusal
+        if wild or not abs(leak) <= _LEAK + _LEAK_PER_STEP * self.steps:
+            raise self._blow_up(bool(wild), leak)
+        return [count > 0 for count in cast]
+
+    def _blow_up(self, wild: bool, leak: float) -> BlowUpError:
+        when = f"at step {self.steps} ({self.clock.date(self.time)})"
+        if not wild:
+            return BlowUpError(
+                f"Sea level is not conserved {when}: the volume is off by {leak:.2e} of itself, against the "
+                "water that came in. Unless a term of your own adds water, this is a fault in pyom or the machine."
+            )
+        limits = {"u": FASTEST, "v": FASTEST} | {tracer.variable.name: tracer.bound for tracer in self.water.tracers}
+        what = stability.wildest(self.context, limits)
+        return BlowUpError(f"The model blew up {when}: {what}.\n{stability.advice(self.bounds, self.clock.dt)}")
+
+    def _check_output_names(self) -> None:
+        known = self.context.outputs
+        for stream, settings in self.settings.output.items():
+            key = dotted(("output", stream, "variables"))
+            unknown = [name for name in settings.variables if name not in known]
+            if unknown:
+                lines = (f'{key}: unknown variable "{name}". {nearest(name, known)}' for name in unknown)
+                self.inputs.refuse(key, "\n".join(lines))

@@ -1,0 +1,140 @@
+"""The files that grow as a run goes on: snapshots, time averages and the budgets.
+
+What a stream has written depends on the step alone, never on where the run was stopped. So the extra record
+that ends a run (a part of an average, or the last budget) comes after the checkpoint, and a run that is
+extended drops it.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pyom.io.series import Series
+from pyom.kernel import Array
+from pyom.model import Model
+from pyom.output.frame import Frame
+from pyom.output.settings import StreamSettings
+from pyom.settings.duration import Span, parse
+
+_BUDGET_INTERVALS = ("1 day", "6 hours", "1 hour", "10 minutes")
+_BUDGET_STEPS = 200
+
+
+class Stream(ABC):
+    """Open the file with `begin`, or with `resume`; then call `after_step` after every step."""
+
+    series: Series
+
+    def __init__(self, model: Model, frame: Frame, path: Path, every: Span) -> None:
+        self._model, self._frame, self.path, self._every = model, frame, path, every
+        self._last = self._due = model.steps  # the steps of the last record and the next
+        self.sums: dict[str, Array] = {}  # what a checkpoint must hold for it
+
+    def begin(self) -> None:
+        self.series = self._open(0)
+        self._first()
+        self._schedule()
+
+    def resume(self, saved: dict[str, Any]) -> None:
+        self.series = self._open(saved["records"])
+        self._schedule()
+        self._last = saved["last"]
+
+    def saved(self) -> dict[str, Any]:
+        """Make the file durable, and say how to go on with it."""
+        self.series.sync()
+        return {"records": self.series.records, "last": self._last}
+
+    def after_step(self) -> None:
+        if self._model.steps == self._due:
+            self._write()
+            self._schedule()
+
+    def end(self) -> None:
+        """Write what is left over at the end of the run."""
+        if self._model.steps > self._last:
+            self._write()
+
+    def _schedule(self) -> None:
+        self._last = self._model.steps
+        self._due = self._model.clock.next_multiple(self._every, self._last)
+
+    def _first(self) -> None:
+        self._write()
+
+    @abstractmethod
+    def _open(self, keep: int) -> Series: ...
+
+    @abstractmethod
+    def _write(self) -> None: ...
+
+
+class Snapshots(Stream):
+    def __init__(self, model: Model, frame: Frame, path: Path, settings: StreamSettings) -> None:
+        super().__init__(model, frame, path, settings.every)
+        self._average = settings.average
+        self._outputs = {name: model.context.outputs[name] for name in settings.variables}
+
+    def end(self) -> None:
+        """Snapshots keep to their times."""
+
+    def _open(self, keep: int) -> Series:
+        variables = [output.variable for output in self._outputs.values()]
+        return self._frame.fields(self.path, variables, self._average, keep)
+
+    def _write(self) -> None:
+        self.series.append(self._model.time, lambda name: self._finished(name, self._outputs[name].sample()))
+
+    def _finished(self, name: str, values: Array) -> Array:
+        output = self._outputs[name]
+        return self._frame.own(output.variable, output.finish(values))
+
+
+class Averages(Snapshots):
+    """Means by the trapezoidal rule over every step, dated at the middle of their interval."""
+
+    def __init__(self, model: Model, frame: Frame, path: Path, settings: StreamSettings) -> None:
+        super().__init__(model, frame, path, settings)
+        for name, output in self._outputs.items():
+            self.sums[name] = np.zeros(model.grid.shape if output.variable.vertical else model.grid.shape[1:])
+
+    def after_step(self) -> None:
+        for name, total in self.sums.items():
+            total += self._outputs[name].sample()
+        super().after_step()
+
+    def end(self) -> None:
+        Stream.end(self)
+
+    def _first(self) -> None:
+        for name, total in self.sums.items():
+            np.multiply(self._outputs[name].sample(), 0.5, out=total)
+
+    def _write(self) -> None:
+        def mean(name: str) -> Array:
+            half, total = 0.5 * self._outputs[name].sample(), self.sums[name]
+            values = (total - half) / (self._model.steps - self._last)
+            np.copyto(total, half)
+            return self._finished(name, values)
+
+        bounds = self._model.clock.time(self._last), self._model.time
+        self.series.append(0.5 * sum(bounds), mean, bounds)
+
+
+class BudgetStream(Stream):
+    def __init__(self, model: Model, frame: Frame, path: Path, report: Callable[[dict[str, float]], None]) -> None:
+        usual = (span for span in map(parse, _BUDGET_INTERVALS) if model.clock.steps(span) <= _BUDGET_STEPS)
+        every = model.settings.budget.every or next(usual, parse(f"{_BUDGET_STEPS} steps"))
+        super().__init__(model, frame, path, every)
+        self._report = report
+
+    def _open(self, keep: int) -> Series:
+        return self._frame.numbers(self.path, self._model.budgets.variables, keep)
+
+    def _write(self) -> None:
+        record = self._model.budgets.record()
+        self.series.append(self._model.time, record.__getitem__)
+        self._report(record)

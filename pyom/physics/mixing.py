@@ -1,0 +1,100 @@
+"""Vertical viscosity and diffusivity, and convection."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Protocol
+
+from pyom.fields import Field
+from pyom.frame import bands
+from pyom.frame.bands import Patch, columns, levels, rows
+from pyom.frame.context import Context
+from pyom.frame.state import Levels
+from pyom.kernel import Array, kernel
+from pyom.physics.seawater import Seawater
+from pyom.settings.base import Choice, Coefficient, Positive, Scheme
+
+
+class Overturn(Protocol):
+    """Raises the diffusivity on a patch where the water is unstable, and returns the array that holds it."""
+
+    def __call__(self, diffusivity: Array, patch: Patch) -> Array: ...
+
+
+@dataclass(frozen=True)
+class Mixing:
+    """Coefficients at the top of each tracer cell, [k, j, i], in m2/s."""
+
+    viscosity: Array
+    diffusivity: Array
+    overturn: Overturn
+
+
+class Convection(Scheme):
+    """What happens where dense water lies over light."""
+
+    def build(self, context: Context, seawater: Seawater, temperature: Levels, salinity: Levels) -> Overturn:
+        return lambda diffusivity, patch: diffusivity
+
+
+class NoConvection(Convection, name="none"):
+    """Nothing: the resolved flow must overturn it."""
+
+
+class EnhancedDiffusion(Convection, name="enhanced-diffusion"):
+    """Tracers mix fast across every unstable interface."""
+
+    diffusivity: Positive = 10.0
+    """m2/s."""
+
+    def build(self, context: Context, seawater: Seawater, temperature: Levels, salinity: Levels) -> Overturn:
+        if seawater.uniform or context.grid.layers.count == 1:
+            return super().build(context, seawater, temperature, salinity)
+        work = context.window()
+
+        def overturn(diffusivity: Array, patch: Patch) -> Array:
+            # Judged on the time level that is mixed, or odd and even steps would each mix for the other.
+            seawater.n2(temperature.before, salinity.before, work, patch)
+            _enhance(diffusivity, self.diffusivity, work, patch)
+            return work
+
+        return overturn
+
+
+@kernel
+def _enhance(diffusivity: Array, enhanced: float, n2: Array, patch: Patch) -> None:
+    """Overwrite the squared buoyancy frequency with the diffusivity."""
+    for k in levels(patch):
+        for j in rows(patch):
+            for i in columns(patch):
+                n2[k, j, i] = max(diffusivity[k, j, i], enhanced if n2[k, j, i] < 0.0 else 0.0)
+
+
+class VerticalMixing(Scheme):
+    """Mixing between levels, which is implicit in time."""
+
+    viscosity: Coefficient = 1e-4
+    """m2/s."""
+    diffusivity: Coefficient = 1e-5
+    """m2/s."""
+    convection: Choice[Convection]
+    """What happens where dense water lies over light."""
+
+    @abstractmethod
+    def build(self, context: Context, seawater: Seawater, temperature: Levels, salinity: Levels) -> Mixing: ...
+
+
+class Constant(VerticalMixing, name="constant"):
+    """Coefficients that are fixed in time."""
+
+    def build(self, context: Context, seawater: Seawater, temperature: Levels, salinity: Levels) -> Mixing:
+        return Mixing(
+            _at_interfaces(context, self.viscosity, "mixing.viscosity"),
+            _at_interfaces(context, self.diffusivity, "mixing.diffusivity"),
+            self.convection.build(context, seawater, temperature, salinity),
+        )
+
+
+def _at_interfaces(context: Context, field: Field, key: str) -> Array:
+    if isinstance(field, float):
+        return bands.window(context.grid.shape, 1, field)  # a number needs no memory for each cell
+    return context.inputs.coefficient(field, key, "diffusivity", context.grid.points(vertical="top"))

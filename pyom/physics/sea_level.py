@@ -1,0 +1,151 @@
+"""Continuity: sea level, the stretch of the cells, and the transport between levels.
+
+Sea level follows the very transports that carry the tracers (MRI.COM equation 6.47), so tracers are
+conserved and a uniform one stays uniform, to round-off.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pyom.frame.bands import Patch, columns, rows
+from pyom.frame.context import Context
+from pyom.frame.state import Levels
+from pyom.frame.stepping import FilterWeights, Stage
+from pyom.frame.variables import VARIABLES
+from pyom.grid.grid import quotient
+from pyom.kernel import Array, inline, kernel
+from pyom.physics.column import Stretch
+from pyom.physics.surface_flux import SurfaceFlux
+
+
+class Transports(NamedTuple):
+    """Through the faces of tracer cells, m3/s: all that a dynamical core tells the tracers."""
+
+    east: Array  # [k, j, i]
+    north: Array
+    up: Array  # through the top of each level, and one more; zero at the surface and the floor
+    outflow: Array  # [j, i], through the surface
+
+
+class SeaLevel:
+    """In a stage: `predict`, then `close` each band's transports, and `rotate` at the end."""
+
+    def __init__(self, context: Context, initial: Array) -> None:
+        self._context, self._cells = context, context.grid.cells
+        self.ssh = context.state.levels(VARIABLES["ssh"], initial)
+        self.water = SurfaceFlux(context, "water", "1")
+        self.after, self.filtered = context.plane(), context.plane()
+        self.stretch = Stretch(*(context.plane() for _ in Stretch._fields))
+        self.weights = FilterWeights(context.plane(), context.plane())
+        self.transports = Transports(context.window(), context.window(), context.window(1), context.plane())
+        self.per_area = quotient(1.0, self._cells.area)
+        context.offer("ssh", lambda: self.ssh.now)
+        context.offer("volume", lambda: self._cells.volume * self.present_stretch())
+
+    def present_stretch(self) -> Array:
+        return np.asarray(1 + self.ssh.now * self._cells.per_depth)
+
+    def predict(self, stage: Stage, east: Array, north: Array) -> None:
+        """Find the new sea level from [j, i] transports through whole columns, m3/s."""
+        around, per_depth = self._context.whole.around, self._cells.per_depth
+        _predict(self.ssh.before, east, north, self.water.levels, self.per_area, stage.span, self.after, around)
+        stretch_cells(self.ssh, self.after, per_depth, self.stretch)
+        if stage.leapfrog:
+            _filter(self.ssh, self.after, self.water.levels, stage.dt, stage.asselin, self.filtered)
+            _weigh(self.stretch, self.filtered, per_depth, stage.asselin, self.weights)
+        else:
+            np.copyto(self.filtered, self.ssh.before)
+            hold(self.weights)
+
+    def close(self, stage: Stage, patch: Patch) -> None:
+        """Find the transports between levels that the horizontal ones demand."""
+        close_continuity(self._cells.volume, self.stretch.growth, 1 / stage.span, self.transports, patch)
+
+    def rotate(self) -> None:
+        cells = self._context.whole.cells
+        self._context.wild += _rotate(self.filtered, self.after, self.stretch.after, self.ssh, cells)
+
+
+def hold(weights: FilterWeights) -> None:
+    """Set weights that leave `before` as it is."""
+    weights.before.fill(1.0)
+    weights.after.fill(0.0)
+
+
+@inline
+def outflow(east: Array, north: Array, j: int, i: int) -> float:
+    return (east[j, i] - east[j, i - 1]) + (north[j, i] - north[j - 1, i])
+
+
+@kernel
+def _predict(
+    before: Array,
+    east: Array,
+    north: Array,
+    water: Levels,
+    per_area: Array,
+    span: float,
+    after: Array,
+    patch: Patch,
+) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            rain = 0.5 * (water.before[j, i] + water.now[j, i])
+            after[j, i] = before[j, i] + span * (rain - outflow(east, north, j, i) * per_area[j, i])
+
+
+@kernel
+def stretch_cells(ssh: Levels, after: Array, per_depth: Array, stretch: Stretch) -> None:
+    for j in range(after.shape[0]):
+        for i in range(after.shape[1]):
+            stretch.before[j, i] = 1.0 + ssh.before[j, i] * per_depth[j, i]
+            stretch.now[j, i] = 1.0 + ssh.now[j, i] * per_depth[j, i]
+            stretch.after[j, i] = 1.0 + after[j, i] * per_depth[j, i]
+            stretch.growth[j, i] = (after[j, i] - ssh.before[j, i]) * per_depth[j, i]
+
+
+@kernel
+def _filter(ssh: Levels, after: Array, water: Levels, dt: float, asselin: float, filtered: Array) -> None:
+    for j in range(after.shape[0]):
+        for i in range(after.shape[1]):
+            curvature = (ssh.before[j, i] - ssh.now[j, i]) + (after[j, i] - ssh.now[j, i])
+            forced = dt * (water.now[j, i] - water.before[j, i])
+            filtered[j, i] = ssh.now[j, i] + asselin * (curvature - forced)
+
+
+@kernel
+def _weigh(stretch: Stretch, filtered: Array, per_depth: Array, asselin: float, weights: FilterWeights) -> None:
+    """Weights that filter a cell's content, and not its concentration."""
+    for j in range(filtered.shape[0]):
+        for i in range(filtered.shape[1]):
+            share = asselin / (1.0 + filtered[j, i] * per_depth[j, i])
+            weights.before[j, i] = share * stretch.before[j, i]
+            weights.after[j, i] = share * stretch.after[j, i]
+
+
+@kernel
+def _rotate(filtered: Array, after: Array, stretch: Array, ssh: Levels, patch: Patch) -> int:
+    """Returns how many columns have run dry, or are NaN."""
+    wild = 0
+    for j in rows(patch):
+        for i in columns(patch):
+            ssh.before[j, i], ssh.now[j, i] = filtered[j, i], after[j, i]
+            wild += not stretch[j, i] > 0.0
+    return wild
+
+
+@kernel
+def close_continuity(volume: Array, growth: Array, per_span: float, flow: Transports, patch: Patch) -> None:
+    """Integrate from the floor, where nothing passes, to the surface."""
+    east, north, rising = flow.east, flow.north, flow.outflow
+    for j in rows(patch):
+        for i in columns(patch):
+            rising[j, i] = 0.0
+        for k in range(patch.levels - 1, -1, -1):
+            for i in columns(patch):
+                flow.up[k + 1, j, i] = rising[j, i]
+                spreading = (east[k, j, i] - east[k, j, i - 1]) + (north[k, j, i] - north[k, j - 1, i])
+                rising[j, i] -= spreading + volume[k, j, i] * (growth[j, i] * per_span)
+        for i in columns(patch):
+            flow.up[0, j, i] = 0.0

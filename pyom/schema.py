@@ -1,0 +1,100 @@
+"""All the settings of a case, and the presets that fill in its schemes."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pyom.bgrid import barotropic as b_surface
+from pyom.bgrid import core as b_core
+from pyom.bgrid.grid import BGrid
+from pyom.forcing.settings import SurfaceSettings
+from pyom.forcing.stress import Stress
+from pyom.frame.context import Context
+from pyom.frame.core import Core
+from pyom.frame.initial import Initial, InitialSettings
+from pyom.frame.stepping import TimeSettings
+from pyom.grid.grid import Grid
+from pyom.grid.settings import GridSettings, ParallelSettings
+from pyom.grid.vertical import VerticalSettings
+from pyom.output.settings import BudgetSettings, CheckpointSettings, StreamName, StreamSettings
+from pyom.physics.mixing import VerticalMixing
+from pyom.physics.sea_level import SeaLevel
+from pyom.physics.seawater import EquationOfState
+from pyom.settings.base import Choice, Settings
+from pyom.settings.constants import Constants
+from pyom.tracers.settings import TracerSettings
+from pyom.tracers.water import Water
+
+# These may change from one part of a run to the next, since the ocean does not feel them.
+NOT_PHYSICS = ("description", "time.duration", "output", "budget", "checkpoints", "parallel")
+
+
+class CaseSettings(Settings):
+    """What every core shares. A subclass for each adds its `momentum` and `free_surface`."""
+
+    grid_class: ClassVar[type[Grid]]
+
+    preset: str
+    """Whose staggering and schemes to start from. Any key overrides it."""
+    description: str = ""
+    """A line about the case, for the output files."""
+    constants: Constants = Constants()
+    grid: GridSettings
+    vertical: VerticalSettings
+    time: TimeSettings
+    seawater: Choice[EquationOfState]
+    """The equation of state: `teos10` by default, or `none` if nothing sets temperature or salinity."""
+    initial: InitialSettings = InitialSettings()
+    surface: SurfaceSettings = SurfaceSettings()
+    tracers: TracerSettings
+    mixing: Choice[VerticalMixing]
+    output: dict[StreamName, StreamSettings] = {}  # noqa: RUF012
+    budget: BudgetSettings = BudgetSettings()
+    checkpoints: CheckpointSettings = CheckpointSettings()
+    parallel: ParallelSettings = ParallelSettings()
+
+    @abstractmethod
+    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, stress: Stress) -> Core: ...
+
+    def as_table(self) -> dict[str, Any]:
+        """Every setting that has a value, as a case file holds it."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+class BGridCase(CaseSettings):
+    grid_class = BGrid
+
+    momentum: b_core.Momentum
+    free_surface: Choice[b_surface.FreeSurface]
+
+    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, stress: Stress) -> Core:
+        return b_core.BCore(context, self.momentum, self.free_surface, initial, sea, water, stress)
+
+
+@dataclass(frozen=True)
+class Preset:
+    settings: type[CaseSettings]
+    defaults: dict[str, Any]
+
+
+def scheme(name: str, **parameters: Any) -> dict[str, Any]:
+    return {"scheme": name, **parameters}
+
+
+PRESETS = {
+    "mricom": Preset(
+        BGridCase,
+        {
+            "vertical": {"coordinate": scheme("z*")},
+            "time": {"filter": scheme("asselin")},
+            "momentum": {
+                "advection": scheme("takano-oonishi"),
+                "viscosity": scheme("laplacian"),
+                "bottom_drag": scheme("weatherly"),
+            },
+            "free_surface": scheme("split-explicit"),
+            "tracers": {"advection": scheme("fct"), "diffusion": scheme("laplacian")},
+            "mixing": scheme("constant", convection=scheme("enhanced-diffusion")),
+        },
+    ),
+}

@@ -1,0 +1,1 @@
+"""Advection and lateral diffusion of any number of tracers, on either staggering."""

@@ -1,0 +1,78 @@
+"""One tracer: its time levels, its tendency and what it gains through the surface."""
+
+from pyom.frame.bands import Patch, columns, levels, rows
+from pyom.frame.context import Context
+from pyom.frame.state import Levels
+from pyom.frame.stepping import Stage, rotate
+from pyom.frame.variables import Variable
+from pyom.grid.grid import Cells
+from pyom.kernel import Array, kernel
+from pyom.physics.sea_level import SeaLevel
+from pyom.physics.surface_flux import SurfaceFlux, add_product
+
+
+class Tracer:
+    """`flux` enters the top cell by itself, and `carried` comes with fresh water. Beyond `bound` it has blown up."""
+
+    def __init__(self, context: Context, sea: SeaLevel, variable: Variable, initial: Array, bound: float) -> None:
+        self.variable, self.bound = variable, bound
+        self.levels = context.state.levels(variable, initial)
+        self.tendency = context.window()  # of the cell's content, (unit) m3/s; then the new value
+        self.flux = SurfaceFlux(context, f"{variable.name}_surface", variable.units)
+        self.carried = SurfaceFlux(context, f"{variable.name}_carried", variable.units)
+        self._context, self._sea, self._cells = context, sea, context.grid.cells
+        context.offer(variable, lambda: self.levels.now)
+
+    def carry_with_water(self) -> None:
+        """Let fresh water come and go at the concentration of the surface, so that it changes nothing."""
+        self.carried.sources.append(
+            lambda out, time: add_product(1.0, self._sea.water.levels.now, self.levels.now[0], out)
+        )
+
+    @property
+    def forced(self) -> bool:
+        return bool(self.flux.sources or self._sea.water.sources)
+
+    def add_surface_flux(self, patch: Patch) -> None:
+        if self.forced:
+            _add_surface_flux(self.flux.levels, self.carried.levels, self._cells.area, self.tendency, patch)
+
+    def rotate(self, stage: Stage, patch: Patch) -> None:
+        sea = self._sea
+        if self.forced and stage.leapfrog:
+            fluxes = self.flux.levels, self.carried.levels, sea.water.levels
+            _unforce(*fluxes, self._cells, sea.stretch.before, stage.dt, self.levels, patch)
+        self._context.wild += rotate(*self.levels, self.tendency, sea.weights, self.bound, patch)
+
+
+@kernel
+def _add_surface_flux(flux: Levels, carried: Levels, area: Array, tendency: Array, patch: Patch) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            both = flux.before[j, i] + flux.now[j, i] + carried.before[j, i] + carried.now[j, i]
+            tendency[0, j, i] += 0.5 * both * area[j, i]
+
+
+@kernel
+def _unforce(
+    flux: Levels,
+    carried: Levels,
+    water: Levels,
+    cells: Cells,
+    stretch: Array,
+    dt: float,
+    c: Levels,
+    patch: Patch,
+) -> None:
+    """Take the change of the surface fluxes out of `before`, so that the filter does not act on it.
+
+    Fresh water stretches the whole column, so what it carries is taken from the whole column too.
+    """
+    for k in levels(patch):
+        for j in rows(patch):
+            for i in columns(patch):
+                diluting = (water.now[j, i] - water.before[j, i]) * c.now[k, j, i]
+                change = (carried.now[j, i] - carried.before[j, i] - diluting) * cells.per_depth[j, i]
+                if k == 0:
+                    change += (flux.now[j, i] - flux.before[j, i]) * cells.area[j, i] / cells.volume[0, j, i]
+                c.before[k, j, i] -= dt * change / stretch[j, i] if cells.volume[k, j, i] > 0.0 else 0.0
