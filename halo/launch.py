@@ -2,14 +2,19 @@
 
 import os
 import re
+import sys
 import time
+from importlib.util import find_spec
+from pathlib import Path
 from typing import NamedTuple
 
 from pyom.errors import InputError
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+# MPICH's MPIR_CVAR_ENABLE_HEAVY_YIELD triples the time of a barrier, and POLLS_BEFORE_YIELD changes nothing.
 _YIELD = {
-    "MPIR_CVAR_ENABLE_HEAVY_YIELD": "1",
+    "MPIR_CVAR_CH4_PROGRESS_THROTTLE": "1",
+    "MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT": "2",
     "OMPI_MCA_mpi_yield_when_idle": "1",
 }
 LINGER = 3.0  # seconds
@@ -45,6 +50,10 @@ def prepare() -> None:
     if _ranks_on_node() > _cores():
         for name, value in _YIELD.items():
             os.environ.setdefault(name, value)
+    if "OMPI_COMM_WORLD_SIZE" in os.environ and _loads_mpich_wheel():
+        # On seeing these, it would abort in words of its own before `check_launcher` could explain.
+        for name in [name for name in os.environ if name.startswith("PMIX_")]:
+            del os.environ[name]
 
 
 def check_launcher(size: int) -> None:
@@ -55,8 +64,8 @@ def check_launcher(size: int) -> None:
     if not is_first_copy():
         time.sleep(LINGER)  # a launcher ends all copies once one fails, and the first has yet to speak
     raise InputError(
-        f"{launcher.name} started {_number(launcher.size)} copies of pyom, but MPI tells each that it is alone, "
-        f"so they would write over one another. {launcher.cure}"
+        f"{launcher.name} started {_number(launcher.size)} copies of pyom, but MPI tells each that it is "
+        f"alone, so they would write over one another. {launcher.cure}"
     )
 
 
@@ -77,12 +86,19 @@ def _launcher() -> Launcher | None:
     return srun if in_step else None
 
 
+def _loads_mpich_wheel() -> bool:
+    """Whether mpi4py is the kind that chooses its library on import, and will find the mpich wheel's."""
+    spec = find_spec("mpi4py")
+    if spec is None or spec.origin is None or {"MPI4PY_LIBMPI", "MPI4PY_MPIABI"} & os.environ.keys():
+        return False
+    chooses = any(Path(spec.origin).parent.glob("MPI.mpich.*"))
+    return chooses and any(Path(sys.prefix).glob("lib/libmpi*.12*"))
+
+
 def _ranks_on_node() -> int:
     if ranks := _number("OMPI_COMM_WORLD_LOCAL_SIZE") or _number("MPI_LOCALNRANKS"):
         return ranks
-    runs = re.findall(
-        r"(\d+)(?:\(x(\d+)\))?", os.environ.get("SLURM_STEP_TASKS_PER_NODE", "")
-    )  # as in 4(x2),3
+    runs = re.findall(r"(\d+)(?:\(x(\d+)\))?", os.environ.get("SLURM_STEP_TASKS_PER_NODE", ""))  # as in 4(x2),3
     per_node = [int(tasks) for tasks, nodes in runs for _ in range(int(nodes or 1))]
     node = _number("SLURM_NODEID")
     return per_node[node] if node < len(per_node) else 1

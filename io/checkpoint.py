@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from pyom.errors import InputError, StorageError
 from pyom.halo.team import Team
+from pyom.io import mpio
 from pyom.io.checksum import combine, plane_sum
 from pyom.io.collective import Part, check_cover, write_parts
 from pyom.io.disk import complete, make_durable, partial, writing
@@ -26,6 +27,7 @@ from pyom.io.slabs import FLOAT, set_aside, slab_offsets
 
 FORMAT_VERSION = 1
 _NAME = re.compile(r"step-(\d{10,})\.h5")
+_ARRAYS = "arrays/"
 _FORMATS = ("v108", "v108")  # the oldest in which HDF5 checksums its own structure
 
 
@@ -57,7 +59,7 @@ class Checkpoint:
         shapes = {name: tuple(array["shape"]) for name, array in manifest["arrays"].items()}
         band = Box(range(ny * team.rank // team.size, ny * (team.rank + 1) // team.size), range(nx))
         with team.together(), _reading(path) as file:
-            sums = {name: _stored_sum(file["arrays"][name], shape, band) for name, shape in shapes.items()}
+            sums = {name: _stored_sum(file[_ARRAYS + name], shape, band) for name, shape in shapes.items()}
         for name, checksum in combine(team, sums).items():
             if checksum != manifest["arrays"][name]["checksum"]:
                 raise DamagedError(f"The checkpoint {path} is damaged: {name} fails its checksum.")
@@ -72,7 +74,7 @@ class Checkpoint:
         if not box.size:
             return np.empty((*self.shapes[name][:-2], *box.shape))
         with _reading(self.path) as file:
-            return np.asarray(file["arrays"][name][(..., *box.slices)], np.float64)
+            return np.asarray(file[_ARRAYS + name][(..., *box.slices)], np.float64)
 
 
 class Checkpoints:
@@ -102,20 +104,20 @@ class Checkpoints:
         parts = [Part(name, (*array.shape[:-2], *shape), share, array, 0.0) for name, array in arrays.items()]
         checksums = combine(team, {part.name: _given_sum(part) for part in parts})
         described = {part.name: {"shape": part.shape, "checksum": checksums[part.name]} for part in parts}
-        manifest = json.dumps(
-            {"step": int(step), "shape": shape, "arrays": described, "record": dict(record)}
-        )
+        manifest = json.dumps({"step": int(step), "shape": shape, "arrays": described, "record": dict(record)})
         try:
             offsets = team.on_first(lambda: self._begin(path, manifest.encode(), parts))
-            write_parts(team, partial(path), [part for part in parts if part.name in offsets], offsets)
+            filled = [part for part in parts if part.name in offsets]
+            if mpio.available(team):
+                mpio.write_parts(team, partial(path), filled, group=_ARRAYS)
+            else:
+                write_parts(team, partial(path), filled, offsets)
             with team.together(), writing(path):
                 make_durable(partial(path))
             try:
                 Checkpoint.open(team, partial(path))
             except DamagedError as error:
-                raise StorageError(
-                    f"Cannot write {path}: it reads back wrong. Check the disk's space."
-                ) from error
+                raise StorageError(f"Cannot write {path}: it reads back wrong. Check the disk's space.") from error
             team.on_first(lambda: self._finish(path))
         except StorageError:
             with suppress(OSError):
@@ -147,11 +149,7 @@ class Checkpoints:
     def _listed(self) -> list[Path]:
         """The checkpoints, oldest first."""
         try:
-            found = [
-                (int(match[1]), path)
-                for path in self.folder.iterdir()
-                if (match := _NAME.fullmatch(path.name))
-            ]
+            found = [(int(match[1]), path) for path in self.folder.iterdir() if (match := _NAME.fullmatch(path.name))]
         except FileNotFoundError:
             return []
         except OSError as error:
@@ -177,13 +175,9 @@ class Checkpoints:
                     file.attrs["format_version"] = FORMAT_VERSION
                     file.attrs["manifest_sha256"] = np.bytes_(hashlib.sha256(manifest).hexdigest())
                     file.create_dataset("manifest", data=np.bytes_(manifest), track_times=False)
-                    group = file.create_group("arrays")
-                    datasets = {
-                        part.name: set_aside(group, part.name, part.shape, timed=False) for part in parts
-                    }
-                    offsets = {
-                        name: slab_offsets(dataset) for name, dataset in datasets.items() if dataset.size
-                    }
+                    group = file.create_group(_ARRAYS)
+                    datasets = {part.name: set_aside(group, part.name, part.shape, timed=False) for part in parts}
+                    offsets = {name: slab_offsets(dataset) for name, dataset in datasets.items() if dataset.size}
                 draft.publish()
         return offsets
 
@@ -231,10 +225,7 @@ def _stored_sum(dataset: h5py.Dataset, shape: tuple[int, ...], box: Box) -> int:
 def _given_sum(part: Part) -> int:
     values = part.own_values()
     own = sum(
-        plane_sum(values[index], n, part.share.own, part.shape)
-        for n, index in enumerate(np.ndindex(part.shape[:-2]))
+        plane_sum(values[index], n, part.share.own, part.shape) for n, index in enumerate(np.ndindex(part.shape[:-2]))
     )
     planes = range(math.prod(part.shape[:-2]))
-    return own + sum(
-        plane_sum(np.zeros(box.shape), n, box, part.shape) for box in part.share.land for n in planes
-    )
+    return own + sum(plane_sum(np.zeros(box.shape), n, box, part.shape) for box in part.share.land for n in planes)

@@ -36,6 +36,5 @@ def combine(team: Team, sums: dict[str, int]) -> dict[str, str]:
     halves = np.array([divmod(each % 2**64, 2**32) for each in sums.values()], np.int64).reshape(-1, 2)
     team.add_up(halves)
     return {
-        name: f"{(high * 2**32 + low) % 2**64:016x}"
-        for name, (high, low) in zip(sums, halves.tolist(), strict=True)
+        name: f"{(high * 2**32 + low) % 2**64:016x}" for name, (high, low) in zip(sums, halves.tolist(), strict=True)
     }

@@ -1,8 +1,9 @@
 """All ranks write their shares of distributed arrays into one file, with collective MPI-IO."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,6 @@ from pyom.errors import StorageError
 from pyom.halo.team import Team
 from pyom.io.layout import Share
 from pyom.io.slabs import FLOAT, slab_shape
-
-# Data sieving rewrites bytes that belong to other ranks, under locks that many file systems lack.
-_HINTS = {"romio_ds_write": "disable"}
 
 
 @dataclass(frozen=True)
@@ -31,8 +29,9 @@ class Part:
     def rows(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
         """The share's rows in file order: where each starts in a plane, its length, and if it is our own."""
         found = sorted(
-            (row * self.shape[-1] + box.columns.start, len(box.columns), box is self.share.own)
-            for box in self.share.boxes
+            (row * self.shape[-1] + box.columns.start, len(box.columns), n == 0)
+            for n, box in enumerate((self.share.own, *self.share.land))
+            if box.size
             for row in box.rows
         )
         starts, lengths, own = np.array(found, np.int64).reshape(-1, 3).T
@@ -44,6 +43,10 @@ class Part:
         if values.shape != expected:
             raise ValueError(f"{self.name} has the shape {values.shape} on this rank, not {expected}")
         return values
+
+    def kept(self) -> "Part":
+        """A copy that outlives the caller's buffer."""
+        return replace(self, values=self.own_values().copy())
 
     def packed(self) -> NDArray[np.float64]:
         """The share's values in file order, one line for each slab."""
@@ -73,16 +76,11 @@ def check_cover(team: Team, shares: Iterable[tuple[Share, tuple[int, ...]]]) -> 
 def write_parts(team: Team, path: Path, parts: Iterable[Part], offsets: Mapping[str, list[int]]) -> None:
     """Write each part, as it comes, into the slabs that begin at `offsets[name]`."""
     failures: list[str] = []
-    hints = MPI.Info.Create()
-    hints.update(_HINTS)
-    try:
-        with team.together():
-            try:
-                file = MPI.File.Open(team.comm, str(path), MPI.MODE_RDWR, hints)
-            except MPI.Exception as error:
-                raise _failure(path, _reason(error)) from error
-    finally:
-        hints.Free()
+    with hints(team) as info, team.together():
+        try:
+            file = MPI.File.Open(team.comm, str(path), MPI.MODE_RDWR, info)
+        except MPI.Exception as error:
+            raise write_failure(path, _reason(error)) from error
     # A rank that meets an error goes on making the same calls as the others, or they would wait for it.
     for part in parts:
         layout = _file_type(part)
@@ -103,7 +101,22 @@ def write_parts(team: Team, path: Path, parts: Iterable[Part], offsets: Mapping[
         failures.append(_reason(error))
     with team.together():
         if failures:
-            raise _failure(path, failures[0])
+            raise write_failure(path, failures[0])
+
+
+@contextmanager
+def hints(team: Team) -> Iterator[MPI.Info]:
+    """Advice to MPI-IO, which a library that does not know it ignores."""
+    info = MPI.Info.Create()
+    # Data sieving rewrites bytes that belong to other ranks, under locks that many file systems lack.
+    info.Set("romio_ds_write", "disable")
+    if team.crowded and team.ranks_on_node == team.size:
+        # One writer would get only its turn at the cores, while all the others spend theirs waiting for it.
+        info.Set("cb_config_list", "*:8")
+    try:
+        yield info
+    finally:
+        info.Free()
 
 
 def _file_type(part: Part) -> MPI.Datatype:
@@ -121,7 +134,5 @@ def _reason(error: MPI.Exception) -> str:
     return error.Get_error_string().strip().splitlines()[-1].rpartition("): ")[2].strip(" .")
 
 
-def _failure(path: Path, reason: str) -> StorageError:
-    return StorageError(
-        f"Cannot write {path}: {reason}. Check the disk's space, then run the same command again."
-    )
+def write_failure(path: Path, reason: str) -> StorageError:
+    return StorageError(f"Cannot write {path}: {reason}. Check the disk's space, then run the same command again.")

@@ -74,11 +74,9 @@ def _compare_variables(a: Any, b: Any, path_a: Path, path_b: Path) -> Difference
         unequal = _bits(values_a) != _bits(values_b)
         if unequal.any():
             within = np.unravel_index(unequal.argmax(), values_a.shape)
-            index = {
-                dim: part.start + int(n) for dim, part, n in zip(a.dimensions, block, within, strict=True)
-            }
+            index = {dim: part.start + int(n) for dim, part, n in zip(a.dimensions, block, within, strict=True)}
             file = a.group()
-            place = ", ".join(_position(file, dim, n) for dim, n in index.items())
+            place = ", ".join([*(_position(file, dim, n) for dim, n in index.items()), *_auxiliary(a, index)])
             both = _told_apart(values_a[within], values_b[within])
             return Difference(
                 float(file[_TIME][index[_TIME]]) if _TIME in index and _TIME in file.variables else -math.inf,
@@ -113,6 +111,14 @@ def _told_apart(a: Any, b: Any) -> tuple[str, str]:
     if str(a) != str(b):
         return str(a), str(b)
     return f"{a} (bits {_bits(np.asarray(a)):#x})", f"{b} (bits {_bits(np.asarray(b)):#x})"
+
+
+def _auxiliary(variable: Any, index: dict[str, int]) -> Iterator[str]:
+    """The place in the CF coordinates that are not dimensions, such as a curvilinear grid's longitude."""
+    for name in str(getattr(variable, "coordinates", "")).split():
+        coordinate = variable.group().variables.get(name)
+        if name not in index and coordinate is not None and set(coordinate.dimensions) <= set(index):
+            yield f"{name} = {coordinate[tuple(index[dim] for dim in coordinate.dimensions)]:.12g}"
 
 
 def _position(file: Any, dim: str, index: int) -> str:

@@ -26,9 +26,7 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else str(error)
-        raise StorageError(
-            f"Cannot write {path}: {reason}. {_CURES.get(error.errno or 0, '')}".strip()
-        ) from error
+        raise StorageError(f"Cannot write {path}: {reason}. {_CURES.get(error.errno or 0, '')}".strip()) from error
 
 
 def write_at(descriptor: int, data: bytes | bytearray, offset: int) -> None:

@@ -39,8 +39,8 @@ class Draft:
     def publish(self) -> None:
         """Write what is pending.
 
-        The superblock, which holds the file's size, goes first. The rest goes from the end backwards, so that
-        a reader finds values before the index that points to them, and that before the header that counts them.
+        The superblock, which holds the file's size, goes first. The rest goes from the end backwards, because
+        the headers that count the records come before the indexes that find them, and so are written last.
         """
         self.grow()
         for start, data in sorted(self._merged(), key=lambda piece: (piece[0] > 0, -piece[0])):

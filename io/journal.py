@@ -38,9 +38,7 @@ class Journal:
     def protect(self, spans: Iterable[tuple[int, int]]) -> None:
         """Make it safe to overwrite these (start, stop) spans of bytes, and to add to the file."""
         pages = {
-            page
-            for start, stop in spans
-            for page in range(start - start % PAGE, min(stop, self._committed_size), PAGE)
+            page for start, stop in spans for page in range(start - start % PAGE, min(stop, self._committed_size), PAGE)
         }
         pages -= self._saved
         entries = [] if self._length else [_entry(self._committed_size, b"")]

@@ -58,9 +58,7 @@ def _acquire(folder: Path, processes: list[Process]) -> ExitStack:
             if holder is None:
                 return attempt.pop_all()
         if time.monotonic() > deadline:
-            raise InputError(
-                f"{folder} is in use by another run ({holder}). Stop that run, or use another folder."
-            )
+            raise InputError(f"{folder} is in use by another run ({holder}). Stop that run, or use another folder.")
         time.sleep(random.SystemRandom().uniform(0.02, 0.2))  # so that one of two rivals gets in first
 
 

@@ -70,9 +70,7 @@ def _fixed(file: h5py.File, name: str, values: np.ndarray[Any, Any]) -> h5py.Dat
     return file.create_dataset(name, data=stored, track_order=True, track_times=False)
 
 
-def _declare(
-    dataset: h5py.Dataset, dims: tuple[str, ...], attrs: Mapping[str, Any], *, missing: bool
-) -> None:
+def _declare(dataset: h5py.Dataset, dims: tuple[str, ...], attrs: Mapping[str, Any], *, missing: bool) -> None:
     for axis, dim in enumerate(dims):
         dataset.dims[axis].attach_scale(dataset.parent[dim])
     _describe(dataset, {"_FillValue": np.nan, **attrs} if missing else attrs)

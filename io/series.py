@@ -2,6 +2,7 @@
 
 A record is added in three moves. Rank 0 has HDF5 set space aside, in a draft that readers cannot see. All
 ranks write their shares into that space. Rank 0 then publishes the draft, under an undo journal.
+With a parallel h5py the first move is only a rehearsal for the journal, and HDF5 does the rest in place.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pyom.errors import StorageError
 from pyom.halo.team import Team
-from pyom.io import netcdf
+from pyom.io import mpio, netcdf
 from pyom.io.collective import Part, check_cover, write_parts
 from pyom.io.disk import complete, make_durable, partial, writing
 from pyom.io.draft import Draft
@@ -55,9 +56,7 @@ class Series:
         self._variables = list(variables)
         self._distributed = [variable.name for variable in variables if variable.share]
         self._bounded = bounded
-        self._lengths = {netcdf.TIME_BOUNDS.dims[0]: 2} | {
-            each.name: len(each.values) for each in coordinates
-        }
+        self._lengths = {netcdf.TIME_BOUNDS.dims[0]: 2} | {each.name: len(each.values) for each in coordinates}
         self._ledger: Ledger | None = None
         self._usable = True
 
@@ -65,9 +64,7 @@ class Series:
         check_cover(team, [(each.share, self._shape(each)) for each in declared if each.share])
         timed = [netcdf.TIME_BOUNDS, *variables] if bounded else variables
         if keep == 0:
-            self._create(
-                lambda file: netcdf.lay_out(file, coordinates, timed, constants, time_attrs, attrs), constants
-            )
+            self._create(lambda file: netcdf.lay_out(file, coordinates, timed, constants, time_attrs, attrs), constants)
         with team.together():
             if team.rank == 0:
                 shapes = {netcdf.TIME: ()} | {variable.name: self._shape(variable) for variable in timed}
@@ -84,11 +81,14 @@ class Series:
             small[netcdf.TIME_BOUNDS.name] = np.array(bounds, FLOAT)
         with self._attempt():
             parts = self._collect(values, small)
-            if self._distributed:
+            if not self._distributed:
+                list(parts)
+            elif mpio.available(self._team):
+                # All are collected first, because closing the file after an error would publish a part.
+                self._write_with_mpio([part.kept() for part in parts])
+            else:
                 offsets = self._team.on_first(lambda: self._first.make_room(self.records, self._distributed))
                 write_parts(self._team, self.path, parts, offsets)
-            else:
-                list(parts)
             with self._team.together():
                 if self._ledger:
                     self._ledger.enter(self.records, small)
@@ -123,9 +123,7 @@ class Series:
     def _shape(self, variable: Declaration) -> tuple[int, ...]:
         return tuple(self._lengths[dim] for dim in variable.dims)
 
-    def _collect(
-        self, values: Callable[[str], ArrayLike], small: dict[str, NDArray[np.float64]]
-    ) -> Iterator[Part]:
+    def _collect(self, values: Callable[[str], ArrayLike], small: dict[str, NDArray[np.float64]]) -> Iterator[Part]:
         """Ask for each variable only when the one before is done with, and put the small ones by."""
         for variable in self._variables:
             name, shape = variable.name, self._shape(variable)
@@ -136,6 +134,16 @@ class Series:
                 if small[name].shape != shape:
                     raise ValueError(f"{name} has the shape {small[name].shape}, not {shape}")
 
+    def _write_with_mpio(self, parts: list[Part]) -> None:
+        self._team.on_first(lambda: self._first.lend(self.records, self._distributed))
+        try:
+            mpio.write_parts(self._team, self.path, parts, record=self.records)
+        except StorageError:
+            with suppress(StorageError):
+                self._team.on_first(lambda: self._first.take_back(whole=False))
+            raise
+        self._team.on_first(lambda: self._first.take_back(whole=True))
+
     @contextmanager
     def _attempt(self) -> Iterator[None]:
         """Whatever fails half way must never be built upon, or committed."""
@@ -145,9 +153,7 @@ class Series:
         yield
         self._usable = True
 
-    def _create(
-        self, lay_out: Callable[[h5py.File], None], constants: Sequence[tuple[Declaration, ArrayLike]]
-    ) -> None:
+    def _create(self, lay_out: Callable[[h5py.File], None], constants: Sequence[tuple[Declaration, ArrayLike]]) -> None:
         """Build the file under another name, so that a reader of the old one is not disturbed."""
         parts = [
             Part(constant.name, self._shape(constant), constant.share, values, np.nan)
@@ -165,9 +171,7 @@ class Series:
 
         def finish() -> None:
             with writing(self.path):
-                if journal_of(
-                    self.path
-                ).exists():  # it must never meet the new file, nor leave the old one torn
+                if journal_of(self.path).exists():  # it must never meet the new file, nor leave the old one torn
                     self.path.unlink(missing_ok=True)
                     journal_of(self.path).unlink()
                     make_durable(self.path.parent)
@@ -175,7 +179,9 @@ class Series:
 
         try:
             offsets = self._team.on_first(begin)
-            if parts:
+            if parts and mpio.available(self._team):
+                mpio.write_parts(self._team, partial(self.path), parts)
+            elif parts:
                 write_parts(self._team, partial(self.path), parts, offsets)
             with self._team.together(), writing(self.path):
                 make_durable(partial(self.path))

@@ -50,9 +50,7 @@ def pytest_collection_modifyitems(session, config, items):
     for ranks in sorted(RANK_COUNTS | set(needs.values()) - {1}):
         if tests := [test for test, least in needs.items() if least <= ranks]:
             name = f"{len(tests)}_tests_on_{ranks}_ranks"
-            items.append(
-                Relaunch.from_parent(session, name=name, nodeid=f"mpi::{name}", ranks=ranks, tests=tests)
-            )
+            items.append(Relaunch.from_parent(session, name=name, nodeid=f"mpi::{name}", ranks=ranks, tests=tests))
 
 
 @pytest.hookimpl(wrapper=True)
