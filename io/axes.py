@@ -15,7 +15,7 @@ Indices = NDArray[np.intp]
 
 class Axis(NamedTuple):
     values: Array  # strictly increasing: degrees, or metres (depth, for the vertical)
-    index: Indices  # where each value is in the file
+    indices: Indices  # where each value is in the file
     error: float = 0.0  # the rounding of the stored values
     longitude: bool = False  # whether it is the same after 360
     cyclic: bool = False  # whether it goes right round the globe

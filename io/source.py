@@ -86,7 +86,7 @@ class Source:
         part, position, _ = self.records[record]
         order = self._orders[part]
         wanted = {"z": levels, "y": rows, "x": columns}
-        stored = {r: self.axes[r].index[w] if r in self.axes else w for r, w in wanted.items()}
+        stored = {r: self.axes[r].indices[w] if r in self.axes else w for r, w in wanted.items()}
         present = [role for role in order if role in wanted]
         to_zyx = [present.index(role) for role in wanted if role in present]
         values = np.empty((levels.size, rows.size, columns.size))
@@ -151,7 +151,7 @@ class Source:
         if other.axes.keys() != self.axes.keys() or (other.mesh is None) != (self.mesh is None):
             return False
         return all(
-            np.array_equal(axis.index, other.axes[role].index)
+            np.array_equal(axis.indices, other.axes[role].indices)
             and np.abs(axis.values - other.axes[role].values).max() <= axis.error + other.axes[role].error
             for role, axis in self.axes.items()
         ) and np.allclose(self.mesh or 0.0, other.mesh or 0.0)

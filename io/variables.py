@@ -38,7 +38,7 @@ class Variable:
         stored = np.asarray(self.stored(index))
         marks = [*self._numbers("_fillvalue"), *self._numbers("missing_value")]
         if not marks and stored.dtype.kind == "i" and stored.itemsize > 1:
-            marks = [netCDF4.default_fillvals[f"i{stored.itemsize}"]]  # where nothing was ever written
+            marks = [float(netCDF4.default_fillvals[f"i{stored.itemsize}"])]  # never written
         marks += [] if missing is None else [missing]
         with np.errstate(all="ignore"):
             values = stored.astype(np.float64)

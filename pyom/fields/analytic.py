@@ -73,7 +73,7 @@ def _function(field: Function, used: dict[str, Array], points: Points) -> Callab
             arguments["t"] = t
         try:
             with np.errstate(all="ignore"):
-                result = np.ma.filled(np.ma.asarray(field.function(**arguments), dtype=float), np.nan)
+                result: Array = np.ma.filled(np.ma.asarray(field.function(**arguments), dtype=float), np.nan)
         except Exception as error:
             raise InputError(f"the function raised {type(error).__name__}: {error}") from error
         if result.shape not in ((), points.wet.shape):

@@ -13,6 +13,9 @@ import numpy as np
 from pyom.fields.points import Indices, Mask
 from pyom.kernel import Array
 
+COAST = 2  # cells from the data, within which a value is final at once, so that it stays that of its own sea
+SETTLING = 12  # passes for which a farther value is averaged again; without them wide gaps fill in streaks
+
 _STEPS = ((0, -1), (0, 1), (-1, 0), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1))
 _WEIGHTS = (1.0, 1.0, 1.0, 1.0, 0.5, 0.5, 0.5, 0.5)
 
@@ -32,7 +35,7 @@ def fill_below_floor(values: Array, passes: int, cyclic: bool) -> None:
         around = _neighbours(gaps, values.shape, cyclic)
         # A gap above the floor is a hole in the data, and may take from any side.
         around = np.where(floor[around] >= np.minimum(floor[gaps], k + 1), around, gaps)
-        _spread(level[None], gaps, around, passes, None)
+        _spread(level[None], gaps, around, passes)
         if k > 0:
             np.copyto(level, levels[k - 1], where=np.isnan(level))
     for k in reversed(range(len(levels) - 1)):  # under ice shelves
@@ -40,14 +43,29 @@ def fill_below_floor(values: Array, passes: int, cyclic: bool) -> None:
 
 
 def fill_sideways(values: Array, passes: int, cyclic: bool, needed: Mask) -> None:
-    """Fill, in place, the empty columns of [z, y, x] from whole ones, until the needed ones are filled."""
+    """Fill, in place, the empty columns of [z, y, x] from whole ones, until the needed ones are final.
+
+    Columns that are not final after so many passes are left empty.
+    """
     levels = values.reshape(values.shape[0], -1)
     gaps = np.flatnonzero(np.isnan(levels[0]))
-    _spread(levels, gaps, _neighbours(gaps, values.shape, cyclic), passes, needed.ravel())
+    around, wanted = _neighbours(gaps, values.shape, cyclic), needed.ravel()[gaps]
+    filled = ~np.isnan(levels[0])
+    final_at = np.full(gaps.size, passes + 1)
+    for n in range(1, passes + 1):
+        if not wanted.any():
+            break
+        active = filled[around].any(axis=0)
+        final_at[active & ~filled[gaps]] = n if n <= COAST else n + SETTLING
+        levels[:, gaps[active]] = _mean(levels, around[:, active], filled)
+        filled[gaps[active]] = True
+        going = final_at > n
+        gaps, around, wanted, final_at = gaps[going], around[:, going], wanted[going], final_at[going]
+    levels[:, gaps] = np.nan
 
 
 def _neighbours(cells: Indices, shape: tuple[int, ...], cyclic: bool) -> Indices:
-    """Flat indices as [direction, cell]. Where there is no neighbour, the (empty) cell stands in for it."""
+    """Flat indices as [direction, cell]. Where there is no neighbour, the cell itself stands in for it."""
     ny, nx = shape[-2:]
     row, column = np.divmod(cells, nx)
     around = np.empty((len(_STEPS), cells.size), np.intp)
@@ -57,16 +75,21 @@ def _neighbours(cells: Indices, shape: tuple[int, ...], cyclic: bool) -> Indices
     return around
 
 
-def _spread(levels: Array, gaps: Indices, around: Indices, passes: int, needed: Mask | None) -> None:
+def _spread(levels: Array, gaps: Indices, around: Indices, passes: int) -> None:
     filled = ~np.isnan(levels[0])
     for _ in range(passes):
-        gives = filled[around]
-        front = gives.any(axis=0)
-        if not front.any() or (needed is not None and not needed[gaps].any()):
+        front = filled[around].any(axis=0)
+        if not front.any():
             return
-        total, weights = np.zeros((len(levels), front.sum())), np.zeros(front.sum())
-        for weight, donor, has in zip(_WEIGHTS, around[:, front], gives[:, front], strict=True):
-            total += np.where(has, weight * levels[:, donor], 0.0)
-            weights += weight * has
-        levels[:, gaps[front]], filled[gaps[front]] = total / weights, True
+        levels[:, gaps[front]] = _mean(levels, around[:, front], filled)
+        filled[gaps[front]] = True
         gaps, around = gaps[~front], around[:, ~front]
+
+
+def _mean(levels: Array, around: Indices, filled: Mask) -> Array:
+    """The mean of those neighbours that are filled, added in a fixed order."""
+    total, weights = np.zeros((len(levels), around.shape[1])), np.zeros(around.shape[1])
+    for weight, donor in zip(_WEIGHTS, around, strict=True):
+        total += np.where(filled[donor], weight * levels[:, donor], 0.0)
+        weights += weight * filled[donor]
+    return total / weights

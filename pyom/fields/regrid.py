@@ -6,7 +6,7 @@ import numpy as np
 
 from pyom.errors import InputError
 from pyom.fields import stencil
-from pyom.fields.fill import fill_below_floor, fill_sideways
+from pyom.fields.fill import COAST, SETTLING, fill_below_floor, fill_sideways
 from pyom.fields.points import Indices, Mask, Points
 from pyom.fields.stencil import Stencil
 from pyom.io.axes import Axis
@@ -26,7 +26,7 @@ class Regridder:
 
     def __init__(self, source: Source, points: Points, average: bool, extend: bool) -> None:
         self._source, self._points, self._extend = source, points, extend
-        self._columns: Mask = points.wet.reshape(-1, *points.x.shape).any(axis=0)
+        self._columns: Mask = np.asarray(points.wet.reshape(-1, *points.x.shape).any(axis=0))
         if source.mesh is not None:
             self._y, self._x = self._match(*source.mesh)
         else:
@@ -43,6 +43,7 @@ class Regridder:
         if points.spherical and source.mesh is None and spacings:
             self._slope_passes = int(np.clip(round(SLOPE_REACH / min(spacings)), 4, 24))
             self._most_passes = self._most_passes if extend else int(np.ceil(WIDEST_GAP / min(spacings)))
+        self._most_passes += SETTLING
         self._passes = 0  # that the last record needed; a first guess which does not alter the answer
 
     def __call__(self, read: Read) -> Array:
@@ -71,8 +72,8 @@ class Regridder:
             if not np.isnan(values).any():
                 return values, y, x
             needed = np.zeros(values.shape[1:], bool)
-            for j in y.index:
-                needed[j, x.index] = True
+            for j in y.indices:
+                needed[j, x.indices] = True
             if slope:
                 fill_below_floor(values, slope, cyclic)
             if self._passes:
@@ -81,10 +82,10 @@ class Regridder:
             if not (empty & needed).any():
                 return values, y, x
             if self._passes >= self._most_passes:
-                lost = np.any([empty[j, x.index].any(axis=0) for j in y.index], axis=0)
+                lost = np.asarray(empty[y.indices[:, None], x.indices].any(axis=(0, 1)))
                 advice = "" if self._extend or not self._points.spherical else f" {_EXTEND}"
                 raise InputError(f"it has no data anywhere near {self._place(lost)}.{advice}")
-            self._passes = min(max(4, 2 * self._passes), self._most_passes)
+            self._passes = min(3 * self._passes or COAST, self._most_passes)
 
     def _along(self, role: str, at: Array, width: Array | None) -> Stencil:
         at, axis = at[self._columns], self._source.axes.get(role)
@@ -123,9 +124,7 @@ class Regridder:
             if not self._points.spherical:
                 return np.stack([x, y], axis=-1)
             lon, lat = np.radians(x), np.radians(y)
-            return np.degrees(
-                np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], -1)
-            )
+            return np.asarray(np.degrees(np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], -1)))
 
         p, wet = self._points, self._columns
         distance, nearest = KDTree(located(x.ravel(), y.ravel())).query(located(p.x[wet], p.y[wet]))
@@ -163,6 +162,6 @@ def _window(terms: Stencil, margin: int, size: int, cyclic: bool) -> tuple[Indic
 
     A tile with a wrapped halo needs two stretches far apart. They are simply joined, margin to margin.
     """
-    near = np.unique(terms.index)[:, None] + np.arange(-margin, margin + 1)
+    near = np.unique(terms.indices)[:, None] + np.arange(-margin, margin + 1)
     window = np.unique(near % size if cyclic else np.clip(near, 0, size - 1))
-    return window, Stencil(np.searchsorted(window, terms.index), terms.weight)
+    return window, Stencil(np.searchsorted(window, terms.indices), terms.weight)

@@ -14,7 +14,7 @@ from pyom.kernel import Array
 
 
 class Stencil(NamedTuple):
-    index: Indices  # [term, point]; a term of no weight repeats an index that has some
+    indices: Indices  # [term, point]; a term of no weight repeats an index that has some
     weight: Array  # [term, point]
 
 
@@ -64,14 +64,14 @@ def mean(axis: Axis, at: Array, width: Array, latitude: bool) -> Stencil:
     finer = (width > 1.01 * np.diff(edges)[cell(at)]) & (total > 0)
     weight /= np.where(finer, total, 1.0)
     index %= axis.values.size
-    index[:, ~finer], weight[:, ~finer] = interpolated.index[0, ~finer], 0.0
-    index[:2, ~finer], weight[:2, ~finer] = interpolated.index[:, ~finer], interpolated.weight[:, ~finer]
+    index[:, ~finer], weight[:, ~finer] = interpolated.indices[0, ~finer], 0.0
+    index[:2, ~finer], weight[:2, ~finer] = interpolated.indices[:, ~finer], interpolated.weight[:, ~finer]
     return Stencil(index, weight)
 
 
 def apply(values: Array, rows: Stencil, columns: Stencil) -> Array:
     """Values on [z, y, x] taken to [z, point]."""
-    total = np.zeros((values.shape[0], rows.index.shape[1]))
+    total = np.zeros((values.shape[0], rows.indices.shape[1]))
     for j, row_weight in zip(*rows, strict=True):
         row = np.zeros_like(total)
         for i, weight in zip(*columns, strict=True):
