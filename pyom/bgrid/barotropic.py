@@ -119,7 +119,9 @@ class Barotropic:
     def advance(self, stage: Stage, force: Vector, diffusive: Vector) -> None:
         """Replace the flow's transport by that of the next step; and its new sea level, if that is averaged."""
         flow, sea, own, halo = self._flow, self._flow.sea, self._own, self._halo
-        start = (sea.ssh.now, *flow.transport) if stage.leapfrog else (sea.ssh.before, *flow.transport_before)
+        # From the filtered sea level, which the next leapfrog step starts from too. Otherwise waves with a
+        # period of four steps grow.
+        start = (sea.filtered, *(flow.transport if stage.leapfrog else flow.transport_before))
         _water_source(sea.water.levels.now, diffusive, sea.per_area, self._source, flow.context.whole.cells)
         for wide, narrow in zip((*self._waves, *self._drive), (*start, self._source, *force), strict=True):
             np.copyto(wide[own], narrow[OWN])

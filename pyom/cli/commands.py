@@ -1,25 +1,15 @@
 """Each command: its options, and the few lines of Python that it stands for."""
 
-from abc import ABC, abstractmethod
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import pyom
+from pyom.cli.command import Command
+from pyom.cli.plot import Plot
+from pyom.cli.verify import Verify
 from pyom.halo.launch import is_first_copy
 
 STOPPED_EARLY = 75
-
-
-class Command(ABC):
-    """Its docstring is its help. `act` returns the exit status."""
-
-    name: str
-
-    def declare(self, parser: ArgumentParser) -> None:  # noqa: B027
-        """Add the options."""
-
-    @abstractmethod
-    def act(self, options: Namespace) -> int: ...
 
 
 def _declare_case(parser: ArgumentParser) -> None:
@@ -113,4 +103,4 @@ class New(Command):
         return 0
 
 
-COMMANDS: list[Command] = [Run(), Cases(), New()]
+COMMANDS: list[Command] = [Run(), Cases(), New(), Plot(), Verify()]
