@@ -15,6 +15,9 @@ from pyom.halo.team import Team
 from pyom.io.layout import Share
 from pyom.io.slabs import FLOAT, slab_shape
 
+# Open MPI's own MPI-IO reports success when a write fails, so with it everything written is read back.
+READ_BACK = MPI.get_vendor()[0] == "Open MPI"
+
 
 @dataclass(frozen=True)
 class Part:
@@ -81,27 +84,39 @@ def write_parts(team: Team, path: Path, parts: Iterable[Part], offsets: Mapping[
             file = MPI.File.Open(team.comm, str(path), MPI.MODE_RDWR, info)
         except MPI.Exception as error:
             raise write_failure(path, _reason(error)) from error
-    # A rank that meets an error goes on making the same calls as the others, or they would wait for it.
     for part in parts:
         layout = _file_type(part)
         for offset, slab in zip(offsets[part.name], part.packed(), strict=True):
             team.barrier()  # late ranks are waited for here, where the core is yielded
-            try:
-                status = MPI.Status()
-                file.Set_view(offset, MPI.DOUBLE, layout)
-                file.Write_all([slab, MPI.DOUBLE], status)
-                if slab.size and status.Get_count(MPI.DOUBLE) != slab.size:
-                    failures.append("only a part was written")
-            except MPI.Exception as error:
-                failures.append(_reason(error))
+            with noting(failures):
+                _write(file, offset, layout, slab)
+            if READ_BACK:
+                with noting(failures):
+                    stored = np.empty_like(slab)
+                    file.Read_at_all(0, [stored, MPI.DOUBLE])
+                    check_stored(stored, slab)
         layout.Free()
-    try:
+    with noting(failures):
         file.Close()
-    except MPI.Exception as error:
-        failures.append(_reason(error))
     with team.together():
         if failures:
             raise write_failure(path, failures[0])
+
+
+@contextmanager
+def noting(failures: list[str]) -> Iterator[None]:
+    """Note an error and go on making the same calls as the other ranks, or they would wait for ever."""
+    try:
+        yield
+    except MPI.Exception as error:
+        failures.append(_reason(error))
+    except (OSError, RuntimeError) as error:
+        failures.append(str(error))
+
+
+def check_stored(stored: NDArray[np.float64], slab: NDArray[np.float64]) -> None:
+    if not np.array_equal(stored.view(np.uint64), slab.view(np.uint64)):
+        raise OSError("it reads back wrong")
 
 
 @contextmanager
@@ -119,6 +134,14 @@ def hints(team: Team) -> Iterator[MPI.Info]:
         info.Free()
 
 
+def _write(file: MPI.File, offset: int, layout: MPI.Datatype, slab: NDArray[np.float64]) -> None:
+    status = MPI.Status()
+    file.Set_view(offset, MPI.DOUBLE, layout)
+    file.Write_all([slab, MPI.DOUBLE], status)
+    if slab.size and status.Get_count(MPI.DOUBLE) != slab.size:
+        raise OSError("only a part was written")
+
+
 def _file_type(part: Part) -> MPI.Datatype:
     """The share's rows in one plane, repeating from plane to plane."""
     starts, lengths, _ = part.rows()
@@ -131,7 +154,7 @@ def _file_type(part: Part) -> MPI.Datatype:
 
 
 def _reason(error: MPI.Exception) -> str:
-    return error.Get_error_string().strip().splitlines()[-1].rpartition("): ")[2].strip(" .")
+    return error.Get_error_string().strip().splitlines()[-1].rpartition(": ")[2].strip(" .")
 
 
 def write_failure(path: Path, reason: str) -> StorageError:

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import h5py
+import numpy as np
 
 from pyom.halo.team import Team
-from pyom.io.collective import Part, hints, write_failure
+from pyom.io.collective import READ_BACK, Part, check_stored, hints, noting, write_failure
 from pyom.io.netcdf import FORMATS
 from pyom.io.slabs import slab_corners, slab_shape
-
-_ERRORS = (OSError, RuntimeError)
 
 
 def available(team: Team) -> bool:
@@ -23,28 +22,25 @@ def write_parts(team: Team, path: Path, parts: Sequence[Part], *, group: str = "
 
     HDF5 writes its metadata when the file is closed, so readers see a record only after its values.
     """
-    failures: list[Exception] = []
+    failures: list[str] = []
     with hints(team) as info, team.together():
         try:
             file = h5py.File(path, "r+", driver="mpio", comm=team.comm, info=info, libver=FORMATS)
-        except _ERRORS as error:
+        except (OSError, RuntimeError) as error:
             raise write_failure(path, str(error)) from error
-    # A rank that meets an error goes on making the same calls as the others, or they would wait for it.
     for part in parts:
-        try:
+        with noting(failures):
             _write(file[group + part.name], part, record, failures)
-        except _ERRORS as error:
-            failures.append(error)
-    try:
+        if any(team.gather_all(failures)):
+            break
+    with noting(failures):
         file.close()
-    except _ERRORS as error:
-        failures.append(error)
     with team.together():
         if failures:
-            raise write_failure(path, str(failures[0]))
+            raise write_failure(path, failures[0])
 
 
-def _write(dataset: h5py.Dataset, part: Part, record: int | None, failures: list[Exception]) -> None:
+def _write(dataset: h5py.Dataset, part: Part, record: int | None, failures: list[str]) -> None:
     when = () if record is None else (record,)
     if record is not None:
         dataset.resize(record + 1, axis=0)
@@ -60,7 +56,10 @@ def _write(dataset: h5py.Dataset, part: Part, record: int | None, failures: list
         memory = h5py.h5s.create_simple((max(1, slab.size),))
         if not slab.size:
             memory.select_none()
-        try:
+        with noting(failures):
             dataset.id.write(memory, place, slab, dxpl=transfer)
-        except _ERRORS as error:
-            failures.append(error)
+        if READ_BACK:
+            with noting(failures):
+                stored = np.empty_like(slab)
+                dataset.id.read(memory, place, stored, dxpl=transfer)
+                check_stored(stored, slab)

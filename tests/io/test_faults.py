@@ -14,6 +14,7 @@ import pytest
 
 from pyom.errors import StorageError
 from pyom.halo.team import alone, world
+from pyom.io import collective, mpio
 from pyom.io.checkpoint import Checkpoints
 from pyom.io.draft import Draft
 from pyom.io.journal import journal_of
@@ -211,6 +212,20 @@ def test_a_refused_write_is_one_error_on_all_ranks(mpi_tmp_path, limited):
     team.barrier()
     samples.assert_holds(series.path, 2)
     assert list(checkpoints.folder.iterdir()) == [whole]
+
+
+@pytest.mark.mpi
+def test_a_write_that_mpi_silently_drops_is_caught(mpi_tmp_path, monkeypatch):
+    team, write = world(), collective._write
+    series = samples.open_series(team, mpi_tmp_path / "out.nc")
+    monkeypatch.setattr(mpio, "available", lambda team: False)
+    monkeypatch.setattr(collective, "READ_BACK", True)
+    samples.extend(team, series, 1)
+    monkeypatch.setattr(collective, "_write", lambda *args: write(*args[:-1], args[-1] * (team.rank != 1)))
+    with pytest.raises(StorageError, match="reads back wrong"):
+        samples.extend(team, series, 2)
+    series.close()
+    samples.assert_holds(series.path, 1)
 
 
 def test_a_kill_at_any_write_leaves_the_old_checkpoint_or_the_new(tmp_path):
