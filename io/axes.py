@@ -89,8 +89,8 @@ def vertical(coordinate: Variable) -> Axis:
         values = -values
     elif positive == "up" or (values.min() < 0 and positive != "down"):
         raise InputError(
-            f'its vertical coordinate "{name}" runs from {values.min():g} to {values.max():g} with positive = '
-            f'"{positive}", which does not place it below the sea surface. Correct that attribute.'
+            f'its vertical coordinate "{name}" runs from {values.min():g} to {values.max():g} with '
+            f'positive = "{positive}", which does not place it below the sea surface. Correct that attribute.'
         )
     return line(values * scale + 0.0, name, rounding(coordinate, values * scale))
 

@@ -17,9 +17,7 @@ _NAMES = {
     "z": r"n?z[tuvwclr]?(_\w+|\d+)?|n?k|\w*depth\w*|(nav_|[nz])?lev(el)?s?|height|altitude|st_ocean|layer",
     "t": r"n?t|\w*time\w*|months?|days?|date|record",
 }
-_CURE = (
-    'Say what each dimension is, in order, as in dimensions = ["t", "z", "y", "x"]; an index picks one slice.'
-)
+_CURE = 'Say what each dimension is, in order, as in dimensions = ["t", "z", "y", "x"]; an index picks one slice.'
 
 
 class Layout(NamedTuple):
@@ -28,7 +26,7 @@ class Layout(NamedTuple):
 
 
 def geographic(variable: Variable) -> str | None:
-    """ "x" for a true longitude and "y" for a true latitude."""
+    """The role of a true longitude ("x") or latitude ("y")."""
     if variable.text("standard_name").startswith("grid_"):  # about a rotated pole
         return None
     for role, (units, name) in _GEOGRAPHIC.items():
@@ -81,7 +79,7 @@ def find_layout(
     for role, (name, size) in zip(order, sizes, strict=True):
         if isinstance(role, str) and role not in coordinates and size > 1:
             raise InputError(
-                f'its dimension "{name}" has no single coordinate variable to say where its {size} values lie. '
+                f'its dimension "{name}" has no single coordinate variable for its {size} values. '
                 "Add one to the data, under the dimension's name."
             )
     if "t" not in order:  # files of one record each may keep their time as a scalar
@@ -129,9 +127,7 @@ def _role(variable: Variable) -> str | None:
         return "t"
     if variable.text("positive").lower() in ("up", "down"):
         return "z"
-    return (
-        geographic(variable) or _role_by_name(variable.text("standard_name")) or _role_by_name(variable.name)
-    )
+    return geographic(variable) or _role_by_name(variable.text("standard_name")) or _role_by_name(variable.name)
 
 
 def _role_by_name(name: str) -> str | None:

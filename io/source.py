@@ -92,9 +92,7 @@ class Source:
         values = np.empty((levels.size, rows.size, columns.size))
         with opened(self._origins[part], self._name) as (variable, _):
             for runs in product(*(_runs(stored[role]) for role in wanted)):
-                slices: dict[str | int, slice | int] = dict(
-                    zip(wanted, (run for run, _ in runs), strict=True)
-                )
+                slices: dict[str | int, slice | int] = dict(zip(wanted, (run for run, _ in runs), strict=True))
                 slices["t"] = position
                 slab = variable.read(tuple(slices.get(role, role) for role in order), self._options.missing)
                 places = [place for _, place in runs]
@@ -139,9 +137,7 @@ class Source:
             return
         if "t" not in layout.coordinates:
             raise InputError("it has no time coordinate, so it cannot be one of several files in time.")
-        dates, climatology = times.decode(
-            layout.coordinates["t"], self._options.time_units, self._options.calendar
-        )
+        dates, climatology = times.decode(layout.coordinates["t"], self._options.time_units, self._options.calendar)
         if self.records and dates[0].calendar != self.records[0].date.calendar:
             raise InputError(f'its calendar is not that of {self.label(0)}. State calendar = "...".')
         self.climatology &= climatology

@@ -21,7 +21,8 @@ _CALENDARS = {
     "360_day": "360day 360days 360d 360 thirtydaymonths",
 }
 _SINCE = re.compile(
-    r"(?P<unit>[a-z_ ]+?)\s+(?:since|after|from)\s+(?P<year>\d{1,4})(?:[-/](?P<month>\d\d?)(?:[-/](?P<day>\d\d?))?)?"
+    r"(?P<unit>[a-z_ ]+?)\s+(?:since|after|from)\s+"
+    r"(?P<year>\d{1,4})(?:[-/](?P<month>\d\d?)(?:[-/](?P<day>\d\d?))?)?"
     r"(?:[ t_]+(?P<hour>\d\d?)(?::(?P<minute>\d\d?)(?::(?P<second>\d\d?(?:\.\d*)?))?)?)?"
     r"\s*(?:z|utc|gmt)?\s*(?:(?P<sign>[-+ ])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?"
 )
@@ -71,9 +72,7 @@ def decode(time: Variable, units: str | None = None, calendar: str | None = None
 def month_start(like: cftime.datetime, year: int, month: int) -> cftime.datetime:
     """The first instant of a month in the calendar of `like`. Months past 12 run on into later years."""
     years, month = divmod(month - 1, 12)
-    return cftime.datetime(
-        year + years, month + 1, 1, calendar=like.calendar, has_year_zero=like.has_year_zero
-    )
+    return cftime.datetime(year + years, month + 1, 1, calendar=like.calendar, has_year_zero=like.has_year_zero)
 
 
 def month_fraction(date: cftime.datetime) -> float:
@@ -95,15 +94,13 @@ def _dates(values: Array, since: re.Match[str], calendar: str | None) -> list[cf
     clock -= -zone if since["sign"] == "-" else zone
     unit = since["unit"].removeprefix("calendar").removeprefix("common").strip(" _")
     months = {"month": 1, "mon": 1, "year": 12, "yr": 12}.get(unit.removesuffix("s"))
-    seconds, dimension = (
-        (_FRACTIONS[unit], (0, 0, 1)) if unit in _FRACTIONS else unit_names.parse(unit) or (0, ())
-    )
+    seconds, dimension = (_FRACTIONS[unit], (0, 0, 1)) if unit in _FRACTIONS else unit_names.parse(unit) or (0, ())
     if dimension != (0, 0, 1):
         raise ValueError(f'"{unit}" is not a unit of time')
 
     options: dict[str, Any] = {"calendar": calendar or "standard"}
     if year == 0 and options["calendar"] in ("standard", "julian"):
-        # History has no year zero. Whoever counts from it means an ordinary year, or an unbroken Gregorian count.
+        # History has no year zero: it stands for an ordinary year, or starts an unbroken count of days.
         ordinary = values.max(initial=0.0) * seconds <= 365 * DAY
         unbroken = "julian" if calendar == "julian" else "proleptic_gregorian"
         options = {"calendar": "noleap" if ordinary else unbroken, "has_year_zero": True}

@@ -41,9 +41,7 @@ _NAMES: dict[str, tuple[float, Dimension]] = {
 }
 _UNITS = {name: unit for names, unit in _NAMES.items() for name in names.split()}
 _UNITS |= {f"{name}s": unit for name, unit in _UNITS.items() if len(name) > 2 or name == "hr"}
-_FACTOR = re.compile(
-    r"\s*(?P<over>/)?\s*(?:(?P<name>[a-z]+)(?P<power>[-+]?\d)?|(?P<number>[\d.]+(?:e[-+]?\d+)?))"
-)
+_FACTOR = re.compile(r"\s*(?P<over>/)?\s*(?:(?P<name>[a-z]+)(?P<power>[-+]?\d)?|(?P<number>[\d.]+(?:e[-+]?\d+)?))")
 
 
 class Quantity(NamedTuple):
@@ -81,9 +79,7 @@ def conversion(units: str, quantity: str) -> tuple[float, float]:
         if word in ("f", "fahrenheit"):
             return 5 / 9, -32 * 5 / 9
     elif quantity == "salinity":
-        if re.fullmatch(
-            r"1|1e-0*3|0?001|psu|pss(-?78)?|ppt|permille?|‰|(practicalsalinity|partsperthousand).*", word
-        ):
+        if re.fullmatch(r"1|1e-0*3|0?001|psu|pss(-?78)?|ppt|permille?|‰|(practicalsalinity|partsperthousand).*", word):
             return 1.0, 0.0
         if (parsed := parse(units)) and parsed[1] == (0, 0, 0):
             return parsed[0] * 1000.0, 0.0
@@ -102,6 +98,7 @@ def conversion(units: str, quantity: str) -> tuple[float, float]:
 def parse(units: str) -> tuple[float, Dimension] | None:
     """The size in SI and the dimension of a product such as "kg m-2 s-1" or "dyn/cm^2"; None if unknown."""
     text = units.lower().translate(str.maketrans("⁻¹²³·_", "-123  ", "^{}")).replace("**", "")
+    text = re.sub(r"\b(kg|w|n|dyn|[cm]?m)(?=(c?m|s)-\d)", r"\1 ", text)  # "Wm-2", "ms-1"
     text = re.sub(r"\bper\b", "/", text)
     text = re.sub(r"\bsquare ([a-z]+)", r"\g<1>2", text)
     text = re.sub(r"\*|(?<=[a-z\d])\.(?=[a-z])", " ", text)
@@ -114,9 +111,7 @@ def parse(units: str) -> tuple[float, Dimension] | None:
         position, divided = factor.end(), bool(factor["over"])
         power = int(factor["power"] or 1) * (-1 if divided else 1)
         try:
-            size, (a, b, c) = (
-                _UNITS[factor["name"]] if factor["name"] else (float(factor["number"]), (0, 0, 0))
-            )
+            size, (a, b, c) = _UNITS[factor["name"]] if factor["name"] else (float(factor["number"]), (0, 0, 0))
             scale *= size**power
         except (KeyError, ValueError, ZeroDivisionError):
             return None

@@ -31,6 +31,8 @@ DEPTHS = [0, 10, 20, 30, 50, 75, 100, 150, 200, 300, 400, 600, 800, 1000, 1200, 
 EDITS: dict[str, tuple[float, list[tuple[int, int]]]] = {
     "close the Isthmus of Panama": (0.0, [(277, 11), (277, 9), (279, 9), (281, 9), (283, 9)]),
     "deepen the Florida Strait": (750.0, [(279, 23), (279, 25), (281, 25), (281, 27)]),
+    # Its ridge is lost, which would put 10 degC water beside 3.5 degC water at 2500 m.
+    "fill the Sulu Sea to its sill": (500.0, [(lon, lat) for lon in (119, 121, 123) for lat in (7, 9)]),
 }
 
 
@@ -56,7 +58,7 @@ def relief(source: Path) -> Array:
     for value, cells in EDITS.values():
         for lon, lat in cells:
             depth[lat + 89 : lat + 91, lon - 1 : lon + 1] = value or -100.0
-    return depth
+    return np.asarray(depth)
 
 
 def hydrography(source: Path) -> tuple[Array, Array]:
@@ -109,8 +111,9 @@ def smooth(observed: Array) -> Array:
     observed = despike(observed)
     broad = analyse(observed, np.zeros_like(observed), [(2.0, 2.0, 30.0), (1.0, 1.5, 10.0), (1.0, 1.5, 6.0)])
     detailed = analyse(observed, broad, [(0.0, 1.5, 3.0), (0.0, 1.0, 2.0), (0.0, 0.9, 1.5)])
+    broad = blur(broad, 0.0, 0.9, 1.5)  # the corrections leave a kink where the observations end
     lat = globe(2.0).y
-    sparse = np.clip(np.maximum(-32.0 - lat, lat - 54.0) / 12.0, 0.0, 1.0)
+    sparse = np.clip(np.maximum(-30.0 - lat, lat - 54.0) / 12.0, 0.0, 1.0)
     return np.asarray(detailed + (broad - detailed) * sparse**2 * (3 - 2 * sparse))
 
 

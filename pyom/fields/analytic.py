@@ -66,9 +66,7 @@ def _formula(formula: Formula, used: dict[str, Array], points: Points) -> Callab
 
 def _function(field: Function, used: dict[str, Array], points: Points) -> Callable[[float], Array]:
     def compute(t: float) -> Array:
-        arguments: dict[str, Array | float] = {
-            name: np.array(c, float, order="C") for name, c in used.items()
-        }
+        arguments: dict[str, Array | float] = {name: np.array(c, float, order="C") for name, c in used.items()}
         if "t" in field.names:
             arguments["t"] = t
         try:

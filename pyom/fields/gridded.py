@@ -49,8 +49,9 @@ class Gridded:
         absurd = (values < low) | (values > high)
         if absurd.any():
             raise InputError(
-                f"it holds {stored[absurd][0]:g}, which is not within {low:g} to {high:g} {units}. If that "
-                f'marks a gap, say missing = {stored[absurd][0]:.8g}; if its units are wrong, say units = "...".'
+                f"it holds {stored[absurd][0]:g}, which is not within {low:g} to {high:g} {units}. "
+                f"If that marks a gap, say missing = {stored[absurd][0]:.8g}; "
+                'if its units are wrong, say units = "...".'
             )
         return np.nan_to_num(values, copy=False) if self._quantity == "depth" else values
 

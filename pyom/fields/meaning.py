@@ -113,24 +113,18 @@ def _is_upward(source: Source, spec: File) -> bool:
     positive = spec.positive or source.variable.text("positive").lower()
     if positive in ("up", "down"):
         return positive == "up"
-    return bool(
-        re.search("upward|upwelling|out_of_sea_water|evaporation", source.variable.text("standard_name"))
-    )
+    return bool(re.search("upward|upwelling|out_of_sea_water|evaporation", source.variable.text("standard_name")))
 
 
 def _kind(source: Source, spec: File, quantity: str, notes: list[str]) -> str | None:
     allowed = {"temperature": TEMPERATURE_KINDS, "salinity": SALINITY_KINDS}.get(quantity, ())
     if spec.kind and spec.kind not in allowed:
-        advice = (
-            f"Choose from: {', '.join(allowed)}." if allowed else "Only temperature and salinity have one."
-        )
+        advice = f"Choose from: {', '.join(allowed)}." if allowed else "Only temperature and salinity have one."
         raise InputError(f'kind = "{spec.kind}" does not apply here. {advice}')
     if not allowed:
         return None
     name = source.variable.text("standard_name").lower()
-    kind = spec.kind or next(
-        (k for pattern, k in _KINDS[quantity].items() if re.fullmatch(pattern, name)), None
-    )
+    kind = spec.kind or next((k for pattern, k in _KINDS[quantity].items() if re.fullmatch(pattern, name)), None)
     unknown = f"nothing says which {quantity} it is, so it is taken as it is; state its kind to convert it"
     notes.append(f"it is {kind} {quantity}" if kind else unknown)
     return kind

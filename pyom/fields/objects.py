@@ -87,9 +87,7 @@ def _contents(thing: Any, parents: tuple[int, ...]) -> Iterator[bytes]:
     elif isinstance(thing, list | tuple):
         inside = list(thing)
     elif isinstance(thing, dict):
-        inside = sorted(
-            ([key, value] for key, value in thing.items() if type(key) is str), key=lambda p: p[0]
-        )
+        inside = sorted(([key, value] for key, value in thing.items() if type(key) is str), key=lambda p: p[0])
     elif isinstance(thing, types.CodeType):
         inside = [thing.co_code, thing.co_consts, thing.co_names]
     elif isinstance(thing, types.FunctionType):

@@ -78,7 +78,7 @@ class Regridder:
                 fill_below_floor(values, slope, cyclic)
             if self._passes:
                 fill_sideways(values, self._passes, cyclic, needed)
-            empty = np.isnan(values).any(axis=0)
+            empty = np.asarray(np.isnan(values).any(axis=0))
             if not (empty & needed).any():
                 return values, y, x
             if self._passes >= self._most_passes:
@@ -100,19 +100,13 @@ class Regridder:
                 f"it does not cover the region: its {name} runs from {axis.values[0]:g} to "
                 f"{axis.values[-1]:g}, and the grid's from {low:g} to {high:g}. {_EXTEND}"
             )
-        return (
-            stencil.linear(axis, at)
-            if width is None
-            else stencil.mean(axis, at, width[self._columns], latitude)
-        )
+        return stencil.linear(axis, at) if width is None else stencil.mean(axis, at, width[self._columns], latitude)
 
     def _inside(self) -> Mask:
         """Which wet columns are in the domain, rather than in a halo beyond its walls."""
         west, east, south, north = self._points.extent
         x, y = self._points.x[self._columns], self._points.y[self._columns]
-        x = stencil.nearest_turn(
-            Axis(np.array([west, east]), np.arange(2), longitude=self._points.spherical), x
-        )
+        x = stencil.nearest_turn(Axis(np.array([west, east]), np.arange(2), longitude=self._points.spherical), x)
         slack = 1e-9 * max(east - west, north - south)
         return (x >= west - slack) & (x <= east + slack) & (y >= south - slack) & (y <= north + slack)
 
@@ -124,7 +118,9 @@ class Regridder:
             if not self._points.spherical:
                 return np.stack([x, y], axis=-1)
             lon, lat = np.radians(x), np.radians(y)
-            return np.asarray(np.degrees(np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], -1)))
+            return np.asarray(
+                np.degrees(np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], -1))
+            )
 
         p, wet = self._points, self._columns
         distance, nearest = KDTree(located(x.ravel(), y.ravel())).query(located(p.x[wet], p.y[wet]))

@@ -39,17 +39,13 @@ def absolute_salinity(salinity: Array, kind: str | None, points: Points) -> Arra
     return _spread(gsw.SA_from_SP(practical, _pressure(points), lon, lat), "salinity", points)
 
 
-def conservative_temperature(
-    temperature: Array, kind: str | None, salinity: Array | float, points: Points
-) -> Array:
+def conservative_temperature(temperature: Array, kind: str | None, salinity: Array | float, points: Points) -> Array:
     """Conservative temperature in degC, from the in-situ or potential kind and the absolute salinity."""
     if kind in (None, "conservative"):
         return np.where(points.wet, temperature, 0.0)
     import gsw
 
-    convert, extra = {"potential": (gsw.CT_from_pt, []), "in-situ": (gsw.CT_from_t, [_pressure(points)])}[
-        str(kind)
-    ]
+    convert, extra = {"potential": (gsw.CT_from_pt, []), "in-situ": (gsw.CT_from_t, [_pressure(points)])}[str(kind)]
     return _spread(convert(_wet(salinity, points), _wet(temperature, points), *extra), "temperature", points)
 
 

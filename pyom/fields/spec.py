@@ -135,8 +135,7 @@ def _is_path(value: object) -> bool:
 
 def _is_order(value: object) -> bool:
     return isinstance(value, list | tuple) and all(
-        (type(item) is int and item >= 0) or (item in ("t", "z", "y", "x") and value.count(item) == 1)
-        for item in value
+        (type(item) is int and item >= 0) or (item in ("t", "z", "y", "x") and value.count(item) == 1) for item in value
     )
 
 

@@ -101,9 +101,7 @@ def nearest_turn(axis: Axis, at: Array) -> Array:
 
 def _unrolled(axis: Axis) -> Array:
     """A cyclic axis three times over, so that no stencil has to wrap."""
-    return (
-        np.concatenate([axis.values + turn for turn in (-360.0, 0.0, 360.0)]) if axis.cyclic else axis.values
-    )
+    return np.concatenate([axis.values + turn for turn in (-360.0, 0.0, 360.0)]) if axis.cyclic else axis.values
 
 
 def _edges(values: Array) -> Array:

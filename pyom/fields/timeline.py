@@ -16,7 +16,7 @@ HOLD = 0.6
 
 
 class Series:
-    """Dated records. In another calendar they keep their dates, and a 29 February that it lacks is skipped."""
+    """Dated records. In another calendar they keep their dates; a 29 February that it lacks is skipped."""
 
     def __init__(self, dates: list[cftime.datetime], period: Period) -> None:
         placed = {n: _seconds(date, period.start) for n, date in enumerate(dates)}
@@ -43,9 +43,7 @@ class Climatology:
     def __init__(self, dates: list[cftime.datetime], period: Period) -> None:
         phases = [(date.month, month_fraction(date)) for date in dates]
         months = [12 * d.year + month + part for d, (month, part) in zip(dates, phases, strict=True)]
-        if abs(months[-1] - months[0] - 12) < 0.05 * (
-            months[-1] - months[-2]
-        ):  # closed by a copy of the first
+        if abs(months[-1] - months[0] - 12) < 0.05 * (months[-1] - months[-2]):  # closed by a copy of the first
             phases, months = phases[:-1], months[:-1]
         rest = months[0] + 12 - months[-1]
         if not 0 < rest <= 2.5 * np.diff(months).max(initial=0.0):
