@@ -260,3 +260,11 @@ def test_a_halo_beyond_the_walls_needs_no_coverage():
     haloed = replace(grid((140, 240, 20), (-30, 40, 10)), extent=SURFACE.extent)
     result = values(tidy(gaps=False).sel(lon=slice(150, 230)), haloed)
     np.testing.assert_array_equal(result[:, 2:-2], values(tidy(gaps=False), SURFACE))
+
+
+@pytest.mark.parametrize("quantity", ["depth", "any"])
+def test_a_tile_of_land_alone_is_zero_with_the_same_notes(quantity):
+    array = tidy()[0].assign_attrs(units="m")
+    land, sea = (bind(array, "key", quantity, replace(SURFACE, wet=SURFACE.wet & w), period()) for w in (False, True))
+    assert not land.at(0.0).any()
+    assert (land.notes, land.fingerprint) == (sea.notes, sea.fingerprint)
