@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pyom.diagnostics import stability
 from pyom.diagnostics.budgets import Budgets
-from pyom.diagnostics.fields import Derived
+from pyom.diagnostics.offer import offer_diagnostics
 from pyom.errors import BlowUpError, InputError
 from pyom.fields import Period
 from pyom.forcing.surface import Surface
@@ -44,6 +44,9 @@ class Model:
             settings.grid, settings.vertical, settings.parallel, settings.constants, inputs
         )
 
+        if settings.linear:
+            self.grid.hold_levels()
+
         dt = settings.time.step.amount if settings.time.step else scaled_step(self.grid, team)
         if settings.time.step is None:
             inputs.note(f"time.step: scaled to the grid, {spoken(dt)}")
@@ -51,7 +54,8 @@ class Model:
         self.last_step = max(self.clock.steps(settings.time.duration), 1)
         inputs.period = Period(start, self.clock.time(self.last_step))
 
-        context = self.context = Context(self.grid, settings.constants, self.clock, inputs)
+        wanted = {name for stream in settings.output.values() for name in stream.variables}
+        context = self.context = Context(self.grid, settings.constants, self.clock, inputs, wanted)
         initial = Initial(context, settings.initial)
         self.sea = SeaLevel(context, initial.ssh())
         self.water = Water(
@@ -64,9 +68,9 @@ class Model:
             settings.surface.freezing,
         )
         self.surface = Surface(context, settings.surface, settings.tracers.passive, self.sea, self.water)
-        self.core = settings.build_core(context, initial, self.sea, self.water, self.surface.stress)
+        self.core = settings.build_core(context, initial, self.sea, self.water, self.surface)
         self.budgets = Budgets(context, self.sea, self.water, self.core)
-        Derived(context, self.sea, self.water, self.core)
+        offer_diagnostics(context, settings.diagnostics, self.sea, self.water, self.core, self.surface)
         self._check_output_names()
         inputs.settle()
 
@@ -78,6 +82,8 @@ class Model:
     def start(self, opening: dict[str, float] | None = None) -> None:
         """Get ready to step from the state as it is. `opening` goes on with the budgets of a checkpoint."""
         Exchange(self.team, self.grid.tile, list(self.context.state.arrays.values()))()
+        for action in self.context.at_start:
+            action()
         self.budgets.open(opening)
         self.bounds = stability.bounds(self.context)
 

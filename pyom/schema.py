@@ -7,8 +7,12 @@ from typing import Any, ClassVar
 from pyom.bgrid import barotropic as b_surface
 from pyom.bgrid import core as b_core
 from pyom.bgrid.grid import BGrid
+from pyom.cgrid import core as c_core
+from pyom.cgrid import free_surface as c_surface
+from pyom.cgrid.grid import CGrid
+from pyom.diagnostics.settings import DiagnosticSettings
 from pyom.forcing.settings import SurfaceSettings
-from pyom.forcing.stress import Stress
+from pyom.forcing.surface import Surface
 from pyom.frame.context import Context
 from pyom.frame.core import Core
 from pyom.frame.initial import Initial, InitialSettings
@@ -26,7 +30,7 @@ from pyom.tracers.settings import TracerSettings
 from pyom.tracers.water import Water
 
 # These may change from one part of a run to the next, since the ocean does not feel them.
-NOT_PHYSICS = ("description", "time.duration", "output", "budget", "checkpoints", "parallel")
+NOT_PHYSICS = ("description", "time.duration", "output", "budget", "checkpoints", "parallel", "diagnostics")
 
 
 class CaseSettings(Settings):
@@ -49,12 +53,18 @@ class CaseSettings(Settings):
     tracers: TracerSettings
     mixing: Choice[VerticalMixing]
     output: dict[StreamName, StreamSettings] = {}  # noqa: RUF012
+    diagnostics: DiagnosticSettings = DiagnosticSettings()
     budget: BudgetSettings = BudgetSettings()
     checkpoints: CheckpointSettings = CheckpointSettings()
     parallel: ParallelSettings = ParallelSettings()
 
     @abstractmethod
-    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, stress: Stress) -> Core: ...
+    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, surface: Surface) -> Core: ...
+
+    @property
+    def linear(self) -> bool:
+        """Whether cells keep their size as sea level moves."""
+        return False
 
     def as_table(self) -> dict[str, Any]:
         """Every setting that has a value, as a case file holds it."""
@@ -67,8 +77,22 @@ class BGridCase(CaseSettings):
     momentum: b_core.Momentum
     free_surface: Choice[b_surface.FreeSurface]
 
-    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, stress: Stress) -> Core:
-        return b_core.BCore(context, self.momentum, self.free_surface, initial, sea, water, stress)
+    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, surface: Surface) -> Core:
+        return b_core.BCore(context, self.momentum, self.free_surface, initial, sea, water, surface)
+
+
+class CGridCase(CaseSettings):
+    grid_class = CGrid
+
+    momentum: c_core.Momentum
+    free_surface: Choice[c_surface.FreeSurface]
+
+    @property
+    def linear(self) -> bool:
+        return self.free_surface.linear
+
+    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, surface: Surface) -> Core:
+        return c_core.CCore(context, self.momentum, self.free_surface, initial, sea, water, surface)
 
 
 @dataclass(frozen=True)
@@ -81,20 +105,32 @@ def scheme(name: str, **parameters: Any) -> dict[str, Any]:
     return {"scheme": name, **parameters}
 
 
+_SHARED = {
+    "vertical": {"coordinate": scheme("z*")},
+    "time": {"filter": scheme("asselin")},
+    "free_surface": scheme("split-explicit"),
+    "tracers": {"advection": scheme("fct"), "diffusion": scheme("laplacian")},
+    "mixing": scheme("constant", convection=scheme("enhanced-diffusion")),
+}
+_MRICOM = {
+    "momentum": {
+        "advection": scheme("takano-oonishi"),
+        "viscosity": scheme("laplacian"),
+        "bottom_drag": scheme("weatherly"),
+    },
+}
+_NEMO = {
+    "momentum": {
+        "advection": scheme("vector-invariant"),
+        "vorticity": scheme("een"),
+        "pressure_gradient": scheme("slope-corrected"),
+        "viscosity": scheme("laplacian"),
+        "vertical_viscosity": scheme("implicit"),
+        "bottom_drag": scheme("quadratic"),
+    },
+}
+
 PRESETS = {
-    "mricom": Preset(
-        BGridCase,
-        {
-            "vertical": {"coordinate": scheme("z*")},
-            "time": {"filter": scheme("asselin")},
-            "momentum": {
-                "advection": scheme("takano-oonishi"),
-                "viscosity": scheme("laplacian"),
-                "bottom_drag": scheme("weatherly"),
-            },
-            "free_surface": scheme("split-explicit"),
-            "tracers": {"advection": scheme("fct"), "diffusion": scheme("laplacian")},
-            "mixing": scheme("constant", convection=scheme("enhanced-diffusion")),
-        },
-    ),
+    "mricom": Preset(BGridCase, _SHARED | _MRICOM),
+    "nemo": Preset(CGridCase, _SHARED | _NEMO),
 }

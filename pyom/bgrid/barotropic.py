@@ -6,7 +6,6 @@ The first sub-step of momentum is a half one, which staggers it from sea level a
 order. Each sub-step uses up one cell of halo, so the solver has a wide halo and seldom exchanges.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +16,10 @@ from pyom.bgrid.power_law import transport_weights
 from pyom.frame.bands import Patch, columns, rows
 from pyom.frame.core import Vector
 from pyom.frame.stepping import Stage
+from pyom.frame.substepping import count_substeps, wide_halo
 from pyom.grid.grid import OWN, quotient
-from pyom.grid.mesh import CORNER, WIDE_HALO
+from pyom.grid.mesh import CORNER
 from pyom.halo.exchange import Exchange
-from pyom.halo.tiles import HALO
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.lateral import lateral_coefficient
 from pyom.physics.sea_level import outflow
@@ -28,7 +27,6 @@ from pyom.settings.base import Coefficient, Scheme, Switch
 from pyom.settings.duration import FixedDuration, spoken
 
 _COURANT = 0.85  # of the chosen sub-step, as a fraction of the limit
-_MOST_SUBSTEPS = 100_000
 _DIFFUSION_SPEED = 0.02  # m/s, times the grid length
 
 
@@ -75,9 +73,7 @@ class Barotropic:
     def __init__(self, flow: Flow, settings: SplitExplicit) -> None:
         context, grid, mesh = flow.context, flow.grid, flow.grid.mesh
         self._flow, self._averaged = flow, settings.averaged
-        tiling = grid.tile.tiling
-        narrowest = min([cuts.size // cuts.parts for cuts in (tiling.y, tiling.x) if cuts.parts > 1] or [WIDE_HALO])
-        halo = self._halo = min(max(narrowest, HALO), WIDE_HALO)
+        halo = self._halo = wide_halo(context)
         self._own = np.s_[halo:-halo, halo:-halo]
 
         depth, dx, dy = grid.depth(halo), mesh.dx(CORNER, halo), mesh.dy(CORNER, halo)
@@ -94,27 +90,14 @@ class Barotropic:
         self._exchange_mean = Exchange(context.team, grid.tile, [flow.sea.after])
         self._source = context.plane()
 
-        self.substeps = self._count_substeps(settings)
+        column = grid.depth() * np.maximum(flow.present_stretch(), 1)
+        crossing = np.sqrt(context.constants.gravity * column) * np.maximum(*flow.lengths)  # cells a second
+        self.substeps = count_substeps(context, settings.substep, crossing, _COURANT)
         self._weights = transport_weights(self.substeps)
         context.inputs.note(
             f"free_surface: {self.substeps} sub-steps of {spoken(context.dt / self.substeps)} to a step, "
             f"and {len(self._weights)} with those that the filter needs"
         )
-
-    def _count_substeps(self, settings: SplitExplicit) -> int:
-        flow, context = self._flow, self._flow.context
-        column = flow.grid.depth() * np.maximum(flow.present_stretch(), 1)
-        crossing = np.sqrt(context.constants.gravity * column) * np.maximum(*flow.lengths)  # cells a second
-        fastest = max(context.team.gather_all(float(crossing[OWN].max())))
-        needed = context.dt / settings.substep.amount if settings.substep else context.dt * fastest / _COURANT
-        if not needed <= _MOST_SUBSTEPS:
-            key = "free_surface.substep" if settings.substep else "time.step"
-            context.inputs.refuse(key, f"a step would take {needed:.3g} sub-steps. Shorten time.step")
-            return 2
-        count = max(math.ceil(needed - 1e-9), 2)
-        if settings.substep:
-            context.limit("surface waves", "shorten free_surface.substep", lambda: crossing / count)
-        return count
 
     def advance(self, stage: Stage, force: Vector, diffusive: Vector) -> None:
         """Replace the flow's transport by that of the next step; and its new sea level, if that is averaged."""

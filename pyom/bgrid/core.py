@@ -6,18 +6,19 @@ from pyom.bgrid.advection import MomentumAdvection
 from pyom.bgrid.barotropic import Barotropic, FreeSurface, SplitExplicit
 from pyom.bgrid.coriolis import coriolis_force
 from pyom.bgrid.flow import Flow, integrate
-from pyom.bgrid.pressure import pressure_gradient
+from pyom.bgrid.pressure import load_gradient, pressure_gradient
 from pyom.bgrid.stresses import bottom_drag, wind_stress
 from pyom.bgrid.transports import FaceTransports
 from pyom.bgrid.vertical_viscosity import implicit_step
 from pyom.bgrid.viscosity import Viscosity
-from pyom.forcing.stress import Stress
+from pyom.forcing.surface import Surface
 from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
 from pyom.frame.context import Context
 from pyom.frame.core import FASTEST, Vector
 from pyom.frame.initial import Initial
 from pyom.frame.state import Levels
 from pyom.frame.stepping import FilterWeights, Stage, rotate
+from pyom.frame.trends import Side, Trends
 from pyom.halo.tiles import Indices
 from pyom.kernel import Array, kernel
 from pyom.physics.drag import BottomDrag
@@ -38,6 +39,8 @@ class Momentum(Settings):
 
 
 class BCore:
+    internal_wave_share = 1.0
+
     def __init__(
         self,
         context: Context,
@@ -46,19 +49,20 @@ class BCore:
         initial: Initial,
         sea: SeaLevel,
         water: Water,
-        stress: Stress,
+        surface: Surface,
     ) -> None:
         assert isinstance(free_surface, SplitExplicit)
         self._context, self._sea, self._water = context, sea, water
         flow = self.flow = Flow(context, sea, initial)
         self.u, self.v = flow.u, flow.v
-        self._faces = FaceTransports(flow, free_surface.diffusivity(flow))
+        self._faces = FaceTransports(flow, free_surface.diffusivity(flow), surface.load.height)
         self._barotropic = Barotropic(flow, free_surface)
         slow = {
             "momentum advection": settings.advection.build(flow),
             "pressure gradient": pressure_gradient(flow, water),
+            "surface load": load_gradient(flow, surface.load),
             "viscosity": settings.viscosity.build(flow),
-            "wind stress": wind_stress(flow, stress),
+            "wind stress": wind_stress(flow, surface.stress),
             "bottom drag": bottom_drag(flow, settings.bottom_drag),
         }
         # The depth integral of these drives the sub-steps, which have their own Coriolis force.
@@ -67,11 +71,16 @@ class BCore:
         self._implicit_step = implicit_step(flow, water.mixing.viscosity)
         self._force, self._provisional = (Vector(context.plane(), context.plane()) for _ in range(2))
         self._weights = FilterWeights(context.plane(), context.plane())
+        cells = [
+            Side(*pair, flow.thickness, flow.stretch) for pair in zip((flow.u, flow.v), flow.tendency, strict=True)
+        ]
+        self.trends = Trends(context, [*self.terms, "coriolis"], cells, flux_form=True, per_size=True)
 
     def advance(self, stage: Stage) -> None:
         flow, sea, water, lap = self.flow, self._sea, self._water, self._context.stopwatch.lap
         sea.predict(stage, *self._faces.through_columns())
         flow.follow_sea_level()
+        self.trends.begin()
         self._weights.before.fill(stage.asselin if stage.leapfrog else 1.0)
         self._weights.after.fill(stage.asselin)
 
@@ -85,11 +94,14 @@ class BCore:
                 clear(tendency, band.cells)
             for name, term in self.terms.items():
                 term(band, stage)
+                self.trends.take(name, band)
                 lap(name)
             integrate(flow.tendency, self._force, band.cells)
             self._coriolis(band, stage)
+            self.trends.take("coriolis", band)
             lap("coriolis")
             self._implicit_step(band, stage)
+            self.trends.take_implicit(band, stage)
             _integrate_transport(flow.tendency, flow.thickness, self._provisional, band.cells)
             lap("vertical viscosity")
 
@@ -103,6 +115,7 @@ class BCore:
             self._context.wild += _replace_mean(
                 transport, provisional, *columns, stage.asselin, field, self._context.whole.cells
             )
+        self.trends.take_shift(self._provisional, stage)
         sea.rotate()
         lap("time filter")
 

@@ -10,11 +10,11 @@ from pyom.frame.context import Context
 from pyom.frame.core import Vector
 from pyom.frame.initial import Initial
 from pyom.frame.state import Levels
+from pyom.frame.stepping import Stretch
 from pyom.frame.variables import VARIABLES
 from pyom.grid.grid import column_sum, quotient, shifted
 from pyom.grid.mesh import CORNER
 from pyom.kernel import Array, inline, kernel
-from pyom.physics.column import Stretch
 from pyom.physics.sea_level import SeaLevel, stretch_cells
 
 

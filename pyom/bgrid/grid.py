@@ -7,7 +7,8 @@ four quarter cells, one from each velocity cell around it, so coastlines run thr
 import numpy as np
 
 from pyom.grid.grid import Cells, Grid, column_sum, quotient, shifted
-from pyom.grid.mesh import CORNER, EAST, NORTH, crop
+from pyom.grid.mesh import CORNER, EAST, NORTH, Position, crop
+from pyom.grid.vertical import Depths
 from pyom.halo.tiles import HALO, Mask
 from pyom.kernel import Array
 
@@ -17,6 +18,13 @@ class BGrid(Grid):
     u = v = depth_at = CORNER
 
     thickness: Array  # [k, j, i] of velocity cells at rest, m
+
+    def _tracer_depths(self) -> Depths:
+        """Tracers lie at the centres of whole levels, whatever the floor."""
+        return self.layers.depths(np.full(self.shape[1:], self.layers.top[-1]), np.zeros(self.shape[1:]))
+
+    def _level_tops(self, at: Position) -> Array:
+        return self.layers.top[:, None, None]
 
     def _shape_cells(self) -> Cells:
         mesh, tile, halo = self.mesh, self.tile, HALO + 1

@@ -4,7 +4,8 @@ Differences are accumulated downwards, not pressures, to keep rounding small (eq
 cell takes the pressure at its own centre (7.37). A level stratification at rest feels no force.
 """
 
-from pyom.bgrid.flow import Flow, Lengths, differences
+from pyom.bgrid.flow import Flow, Lengths, across, differences
+from pyom.forcing.load import Load
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
 from pyom.frame.core import Vector
@@ -27,6 +28,29 @@ def pressure_gradient(flow: Flow, water: Water) -> Term | None:
         _push(anomaly, *surface, *cells, context.constants.gravity, overhead, flow.tendency, band.cells)
 
     return push
+
+
+def load_gradient(flow: Flow, load: Load) -> Term | None:
+    """The weight of air and ice on the surface (equation 7.28)."""
+
+    def press(band: Band, stage: Stage) -> None:
+        cells = flow.thickness, flow.stretch.now, flow.lengths
+        _press(load.height, *cells, flow.context.constants.gravity, flow.tendency, band.cells)
+
+    return press if load.active else None
+
+
+@kernel
+def _press(
+    load: Array, h: Array, stretch: Array, lengths: Lengths, gravity: float, tendency: Vector, patch: Patch
+) -> None:
+    for k in levels(patch):
+        for j in rows(patch):
+            for i in columns(patch):
+                tilt_x, tilt_y = across(load, j, i)
+                mass = gravity * stretch[j, i] * h[k, j, i]
+                tendency.x[k, j, i] -= mass * lengths.per_dx[j, i] * tilt_x
+                tendency.y[k, j, i] -= mass * lengths.per_dy[j, i] * tilt_y
 
 
 @inline

@@ -13,11 +13,11 @@ from pyom.kernel import Array, kernel
 
 
 class FaceTransports:
-    """`diffusivity` is that of sea level, at tracer points, m2/s."""
+    """`diffusivity` is that of sea level, at tracer points, m2/s. It spares the hollows that a `load` makes."""
 
-    def __init__(self, flow: Flow, diffusivity: Array) -> None:
+    def __init__(self, flow: Flow, diffusivity: Array, load: Array) -> None:
         context, mesh, cells = flow.context, flow.grid.mesh, flow.grid.cells
-        self._flow = flow
+        self._flow, self._load = flow, load
         self.columns = Vector(context.plane(), context.plane())  # m3/s, with the diffusive part
         self.diffusive = Vector(context.plane(), context.plane())
         self._half = Vector(0.5 * mesh.dy(CORNER), 0.5 * mesh.dx(CORNER))
@@ -38,7 +38,7 @@ class FaceTransports:
     def through_columns(self) -> Vector:
         flow, whole = self._flow, self._flow.context.whole
         for n, (patch, dj, di) in enumerate(((whole.east_faces, 1, 0), (whole.north_faces, 0, 1))):
-            fields = flow.transport[n], self._half[n], flow.sea.ssh.before, self._conductance[n]
+            fields = flow.transport[n], self._half[n], flow.sea.ssh.before, self._load, self._conductance[n]
             _through_columns(*fields, dj, di, self.diffusive[n], self.columns[n], patch)
         return self.columns
 
@@ -55,6 +55,7 @@ def _through_columns(
     transport: Array,
     half: Array,
     ssh: Array,
+    load: Array,
     conductance: Array,
     dj: int,
     di: int,
@@ -65,7 +66,8 @@ def _through_columns(
     """The face runs along (dj, di), and is crossed along (di, dj)."""
     for j in rows(patch):
         for i in columns(patch):
-            diffusive[j, i] = conductance[j, i] * (ssh[j, i] - ssh[j + di, i + dj])
+            drop = (ssh[j, i] + load[j, i]) - (ssh[j + di, i + dj] + load[j + di, i + dj])
+            diffusive[j, i] = conductance[j, i] * drop
             resolved = half[j, i] * transport[j, i] + half[j - dj, i - di] * transport[j - dj, i - di]
             total[j, i] = resolved + diffusive[j, i]
 

@@ -7,6 +7,7 @@ from pyom.frame.context import Context
 from pyom.frame.core import Core
 from pyom.grid.grid import quotient
 from pyom.grid.mesh import TRACER
+from pyom.grid.vertical import centres
 from pyom.halo.sums import running_sum_north
 from pyom.kernel import Array
 from pyom.physics.sea_level import SeaLevel, close_continuity
@@ -34,9 +35,9 @@ class Derived:
         density, depths = np.zeros(self._grid.shape), self._grid.depths
         self._water.anomaly(density, self._context.whole.cells)
         reference = self._context.constants.density
-        for level, depth in zip(density, depths.centre, strict=True):
+        for k, level in enumerate(density):
             level *= reference
-            level += reference + self._water.seawater.compression(depth * depths.scale)
+            level += reference + self._water.seawater.compression(centres(depths, k))
         return density
 
     def n2(self) -> Array:
@@ -81,7 +82,8 @@ class Derived:
     def _internal_wave_rate(self) -> Array:
         """The first mode's speed is the depth integral of N over pi (Chelton et al., 1998)."""
         grid, speed = self._grid, np.zeros(self._grid.shape[1:])
-        distances = np.diff(grid.depths.centre)
-        for n2, conductance, distance in zip(self.n2()[1:], grid.cells.conductance[1:], distances, strict=True):
-            speed += np.where(conductance > 0, np.sqrt(np.abs(n2)) * distance * grid.depths.scale / np.pi, 0.0)
+        for k, n2 in enumerate(self.n2()[1:]):
+            distance = centres(grid.depths, k + 1) - centres(grid.depths, k)
+            speed += np.where(grid.cells.conductance[k + 1] > 0, np.sqrt(np.abs(n2)) * distance / np.pi, 0.0)
+        speed *= self._core.internal_wave_share
         return np.asarray(speed * grid.wave_factor(grid.mesh.dx(TRACER), grid.mesh.dy(TRACER)))

@@ -31,6 +31,10 @@ class SurfaceSettings(Settings):
     """Into the ocean, W/m2."""
     freshwater_flux: Field | None = None
     """Into the ocean, m/s. It has no salt, and the temperature of the surface."""
+    pressure: Field | None = None
+    """Of the air at sea level, Pa. Only its differences matter."""
+    load: Field | None = None
+    """The mass of floating snow and ice, kg/m2."""
     restore_temperature: Restoring | None = None
     """By a heat flux (MRI.COM equation 6.49)."""
     restore_salinity: Restoring | None = None

@@ -7,6 +7,7 @@ import numpy as np
 
 from pyom.fields import Field
 from pyom.fields.seawater import absolute_salinity, conservative_temperature
+from pyom.forcing.load import Load
 from pyom.forcing.settings import Restoring, SurfaceSettings
 from pyom.forcing.stress import Stress
 from pyom.frame.context import Context
@@ -33,7 +34,7 @@ class Surface:
         water: Water,
     ) -> None:
         self._context, self._sea, self._points = context, sea, context.grid.points()
-        self.stress = Stress(context, settings)
+        self.stress, self.load = Stress(context, settings), Load(context, settings)
         heat, salt, *others = water.tracers
         constants, cells, points = context.constants, context.grid.cells, self._points
 
@@ -75,6 +76,7 @@ class Surface:
 
     def update(self, time: float) -> None:
         self.stress.update(time)
+        self.load.update(time)
         for flux in self.fluxes:
             flux.update(time)
 

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -64,9 +64,10 @@ class Stopwatch:
 class Context:
     """The grid, the clock and the state; and the registers that terms add to as they are built."""
 
-    def __init__(self, grid: Grid, constants: Constants, clock: Clock, inputs: Inputs) -> None:
+    def __init__(self, grid: Grid, constants: Constants, clock: Clock, inputs: Inputs, wanted: Collection[str]) -> None:
         self.grid, self.constants, self.clock, self.inputs = grid, constants, clock, inputs
         self.team = inputs.team
+        self.wanted = wanted  # the variables that some output asks for
         self.dt = clock.dt
         self.state = State(grid.shape)
         self.bands = bands.bands(grid.shape)
@@ -75,6 +76,7 @@ class Context:
         self.outputs: dict[str, Output] = {}
         self.stopwatch = Stopwatch()
         self.scratch: list[Array] = []  # memory that holds nothing from one stage to the next
+        self.at_start: list[Callable[[], None]] = []  # set-up that must wait, because it runs kernels
         self.wild = 0  # how many values this rank has seen go out of bounds
 
     def window(self, extra_levels: int = 0) -> Array:
@@ -85,6 +87,10 @@ class Context:
         assert isinstance(array.base, np.ndarray)
         self.scratch.append(array.base)
         return array
+
+    def whole_array(self) -> Array:
+        """A [k, j, i] work array, for what one sweep leaves for the next."""
+        return np.zeros(self.grid.shape)
 
     def plane(self) -> Array:
         """A [j, i] work array."""

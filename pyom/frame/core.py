@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 from pyom.frame.bands import Band
 from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage
+from pyom.frame.trends import Trends
 from pyom.kernel import Array
 
 # Faster than this, in m/s, the flow has blown up.
@@ -21,6 +22,8 @@ class Vector(NamedTuple):
 class Core(Protocol):
     u: Levels
     v: Levels
+    trends: Trends
+    internal_wave_share: float  # of leapfrog's stability limit that internal waves use, against the explicit scheme
 
     def advance(self, stage: Stage) -> None:
         """Move sea level, velocity and the tracers on by one stage. The caller then exchanges halos."""

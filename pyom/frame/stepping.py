@@ -91,6 +91,15 @@ class TimeSettings(Settings):
         return start
 
 
+class Stretch(NamedTuple):
+    """[j, i] factors 1 + ssh / depth on the size of cells at rest, and `after - before` without rounding."""
+
+    before: Array
+    now: Array
+    after: Array
+    growth: Array
+
+
 class FilterWeights(NamedTuple):
     """[j, i] weights of `before` and `after` in the filtered field."""
 

@@ -5,12 +5,13 @@ from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
+from pyom.errors import InputError
 from pyom.fields import Points
 from pyom.frame.inputs import Inputs
 from pyom.grid.mesh import CORNER, EAST, NORTH, TRACER, WIDE_HALO, Mesh, Position, axes, crop
 from pyom.grid.relief import Relief
 from pyom.grid.settings import GridSettings, ParallelSettings
-from pyom.grid.vertical import Layers, VerticalSettings
+from pyom.grid.vertical import Depths, Layers, VerticalSettings, tops
 from pyom.halo.tiles import HALO, Mask, Tile, split
 from pyom.kernel import Array
 from pyom.settings.constants import Constants
@@ -29,7 +30,7 @@ class Cells(NamedTuple):
     north_area: Array
     conductance: Array  # [k, j, i]: the area of the top face over the distance to the centre above, m
     area: Array  # [j, i] of the sea surface, m2
-    per_depth: Array  # [j, i]: one over the column's mean depth, 1/m
+    per_depth: Array  # [j, i]: how much a metre of sea level stretches the column, 1/m
 
 
 class Grid(ABC):
@@ -40,12 +41,14 @@ class Grid(ABC):
     v: ClassVar[Position]
     depth_at: ClassVar[Position]
 
-    def __init__(self, mesh: Mesh, layers: Layers, wide_depth: Array) -> None:
+    def __init__(self, mesh: Mesh, layers: Layers, wide_depth: Array, active: Mask) -> None:
+        self.active = active  # [j, i] over the whole grid: the indices that need a rank
         self.mesh, self.layers, self.tile = mesh, layers, mesh.tile
         self.shape = (layers.count, *self.tile.shape())
         self._wide_depth = wide_depth
+        self.depths = self._tracer_depths()
         self.cells = self._shape_cells()
-        self.depths = layers.depths(quotient(1.0, self.cells.per_depth))
+        self.stretches = True  # with sea level
 
     @classmethod
     def build(
@@ -77,9 +80,15 @@ class Grid(ABC):
         depth = relief.depth(mesh, sea, WIDE_HALO)
         deepest = max(team.gather_all(float(depth.max())))
         layers = vertical.build(deepest)
-        if deepest > layers.top[-1] * (1 + 1e-9):
-            inputs.note(f"grid.depth: reaches {deepest:.0f} m, and is cut to the levels' {layers.top[-1]:g} m")
-        return cls(mesh, layers, layers.fit(depth))
+        if layers.follow_terrain and cls.tracers_on_edges:
+            raise InputError('vertical.coordinate: "sigma" needs the C grid. Set preset = "pom" or "nemo".')
+        fitted = layers.fit(np.array(deepest))
+        if deepest > layers.top[-1] * (1 + 1e-9) and fitted < deepest:
+            inputs.note(f"grid.depth: reaches {deepest:.0f} m, and is cut to the levels' {fitted:g} m")
+        return cls(mesh, layers, layers.fit(depth), active)
+
+    @abstractmethod
+    def _tracer_depths(self) -> Depths: ...
 
     @abstractmethod
     def _shape_cells(self) -> Cells: ...
@@ -95,6 +104,11 @@ class Grid(ABC):
     @abstractmethod
     def wave_factor(dx: Array, dy: Array) -> Array:
         """The frequency of the grid's fastest gravity wave, for a wave speed of 1 m/s."""
+
+    def hold_levels(self) -> None:
+        """Keep every cell at its size at rest, for the linear free surface."""
+        self.stretches = False
+        self.cells.per_depth.fill(0.0)
 
     def depth(self, halo: int = HALO) -> Array:
         """Of the sea floor at `depth_at`, m."""
@@ -114,8 +128,15 @@ class Grid(ABC):
         """The wet points at a position: of the surface, or of the centre or top of every level."""
         if vertical is None:
             return self.mesh.points(at, wet=np.asarray(self.wet(at).any(axis=0)))
-        depth = self.depths.centre if vertical == "centre" else self.depths.top[:-1]
-        return self.mesh.points(at, wet=self.wet(at), z=-depth[:, None, None])
+        depth = self._level_tops(at)
+        heights = -0.5 * (depth[:-1] + depth[1:]) if vertical == "centre" else 0.0 - depth[:-1]
+        return self.mesh.points(at, wet=self.wet(at), z=heights)
+
+    def _level_tops(self, at: Position) -> Array:
+        depth = tops(self.depths)
+        for offset in [{"east": 1}] * at.east + [{"north": 1}] * at.north:
+            depth = 0.5 * (depth + shifted(depth, **offset))
+        return depth
 
 
 def quotient(numerator: Array | float, denominator: Array) -> Array:

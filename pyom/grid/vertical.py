@@ -4,13 +4,14 @@ As sea level moves, every cell of a column stretches by the same factor, 1 + ssh
 """
 
 from abc import ABC, abstractmethod
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
+import pydantic
 from pydantic import BeforeValidator
 
-from pyom.kernel import Array
-from pyom.settings.base import Choice, Fraction, Scheme, Settings
+from pyom.kernel import Array, inline
+from pyom.settings.base import Choice, Fraction, NonNegative, Scheme, Settings
 
 _MOST_LEVELS = 10_000
 # A remainder under this fraction of the depth is rounding, and not a cell.
@@ -18,15 +19,41 @@ _SLIVER = 1e-12
 
 
 class Depths(NamedTuple):
-    """Level k at rest runs from `top[k]` to `top[k + 1]`, times `scale[j, i]`, in metres down."""
+    """Where the levels lie at rest, in metres down: see `top_of`. The other arrays are [j, i]."""
 
-    top: Array
-    centre: Array
+    top: Array  # [k], and one more
     scale: Array
+    offset: Array
+    ceiling: Array  # of the water
+    floor: Array
+
+
+@inline
+def top_of(z: Depths, k: int, j: int, i: int) -> float:
+    """Levels are cut off by the floor and the ceiling, so those outside the water have no thickness."""
+    return min(max(z.offset[j, i] + z.top[k] * z.scale[j, i], z.ceiling[j, i]), z.floor[j, i])
+
+
+@inline
+def centre_of(z: Depths, k: int, j: int, i: int) -> float:
+    return 0.5 * (top_of(z, k, j, i) + top_of(z, k + 1, j, i))
+
+
+def tops(z: Depths, k: int | slice = slice(None)) -> Array:
+    """`top_of` for NumPy: of one level, or of all and the bottom of the last."""
+    depth = np.multiply.outer(z.top[k], z.scale)
+    depth += z.offset
+    return np.asarray(np.clip(depth, z.ceiling, z.floor, out=depth))
+
+
+def centres(z: Depths, k: int) -> Array:
+    return 0.5 * (tops(z, k) + tops(z, k + 1))
 
 
 class Layers(ABC):
-    """The levels of a grid."""
+    """The levels of a grid. `top` and `centre` are in metres, or fractions of the depth if they follow it."""
+
+    follow_terrain: ClassVar[bool]
 
     def __init__(self, thickness: Array) -> None:
         self.count = len(thickness)
@@ -38,14 +65,16 @@ class Layers(ABC):
         """The nearest depth that the levels can take."""
 
     @abstractmethod
-    def thickness(self, depth: Array) -> Array:
-        """[k, j, i] at rest, m; zero in the ground."""
+    def depths(self, floor: Array, ceiling: Array) -> Depths: ...
 
-    @abstractmethod
-    def depths(self, depth: Array) -> Depths: ...
+    def thickness(self, floor: Array) -> Array:
+        """[k, j, i] at rest, m; zero in the ground."""
+        return np.diff(tops(self.depths(floor, np.zeros_like(floor))), axis=0)
 
 
 class FlatLayers(Layers):
+    follow_terrain = False
+
     def __init__(self, thickness: Array, minimum_fraction: float) -> None:
         super().__init__(thickness)
         self._thinnest = minimum_fraction * thickness if self.count > 1 else np.zeros(1)
@@ -53,19 +82,27 @@ class FlatLayers(Layers):
     def fit(self, depth: Array) -> Array:
         depth = np.minimum(depth, self.top[-1])
         k = np.clip(np.searchsorted(self.top, depth * (1 - _SLIVER)) - 1, 0, self.count - 1)
-        top, thinnest = self.top[k], self._thinnest[k]
+        top, bottom, thinnest = self.top[k], self.top[k + 1], self._thinnest[k]
         dropped = (k > 0) & (depth - top < thinnest / 2)
-        fitted = np.where(dropped, top, np.clip(depth, top + thinnest, self.top[k + 1]))
-        return np.where(depth > 0, fitted, 0.0)
+        fitted = np.where(dropped, top, np.maximum(depth, top + thinnest))
+        return np.where(depth > 0, np.where(fitted > bottom * (1 - _SLIVER), bottom, fitted), 0.0)
 
-    def thickness(self, depth: Array) -> Array:
-        top, bottom = self.top[:-1, None, None], self.top[1:, None, None]
-        thickness = np.clip(depth, top, bottom)
-        thickness -= top
-        return thickness
+    def depths(self, floor: Array, ceiling: Array) -> Depths:
+        return Depths(self.top, np.ones_like(floor), np.zeros_like(floor), ceiling, floor)
 
-    def depths(self, depth: Array) -> Depths:
-        return Depths(self.top, self.centre, np.ones_like(depth))
+
+class SlopingLayers(Layers):
+    follow_terrain = True
+
+    def __init__(self, thickness: Array) -> None:
+        super().__init__(thickness / thickness.sum())
+        self.top[-1] = 1.0
+
+    def fit(self, depth: Array) -> Array:
+        return depth
+
+    def depths(self, floor: Array, ceiling: Array) -> Depths:
+        return Depths(self.top, floor - ceiling, ceiling, ceiling, floor)
 
 
 class Coordinate(Scheme):
@@ -83,6 +120,29 @@ class ZStar(Coordinate, name="z*"):
 
     def build(self, thickness: Array) -> Layers:
         return FlatLayers(thickness, self.minimum_fraction)
+
+
+class Sigma(Coordinate, name="sigma"):
+    """Levels that follow the floor. A list of `levels` gives their proportions. For the C grid."""
+
+    surface: NonNegative = 0.0
+    """How strongly a count of levels is refined towards the surface: theta_s of Shchepetkin and McWilliams (2009), up to 10."""
+    bottom: NonNegative = 0.0
+    """And towards the floor: their theta_b, up to 4."""
+
+    @pydantic.model_validator(mode="after")
+    def _moderate(self) -> Self:
+        if self.surface > 10 or self.bottom > 4:
+            raise ValueError("`surface` must be at most 10, and `bottom` at most 4")
+        return self
+
+    def build(self, thickness: Array) -> Layers:
+        share = np.concatenate([[0.0], np.cumsum(thickness)]) / thickness.sum()
+        if self.surface:
+            share = (np.cosh(self.surface * share) - 1) / (np.cosh(self.surface) - 1)
+        if self.bottom:
+            share = np.expm1(-self.bottom * share) / np.expm1(-self.bottom)
+        return SlopingLayers(np.diff(share))
 
 
 def _levels(value: Any) -> Any:

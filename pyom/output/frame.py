@@ -114,7 +114,7 @@ class Frame:
         return Declaration(variable.name, dims, attrs | more, share)
 
     def _coordinates(self) -> Iterable[Coordinate]:
-        depths = self._grid.depths
+        depths = self._grid.layers
         height = {"units": "m", "positive": "up", "axis": "Z"}
         yield Coordinate("z", -depths.centre, height | {"long_name": "height of level centres at rest"})
         top = {"long_name": "height of level tops at rest", "c_grid_axis_shift": -0.5}

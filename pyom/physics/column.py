@@ -8,20 +8,10 @@ outside hold zero, so a coupling to either is an implicit drag. The tridiagonal 
 change, so that rounding is relative to the change and water at rest stays exactly as it is.
 """
 
-from typing import NamedTuple
-
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
+from pyom.frame.stepping import Stretch
 from pyom.kernel import Array, kernel
-
-
-class Stretch(NamedTuple):
-    """[j, i] factors 1 + ssh / depth on the size of cells at rest, and `after - before` without rounding."""
-
-    before: Array
-    now: Array
-    after: Array
-    growth: Array
 
 
 class Columns:

@@ -2,7 +2,7 @@
 
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.state import Levels
-from pyom.grid.vertical import Depths
+from pyom.grid.vertical import Depths, centre_of
 from pyom.kernel import Array, inline, kernel
 
 
@@ -29,11 +29,11 @@ def thaw(
         for j in rows(patch):
             frozen = 0
             for i in columns(patch):
-                frozen += temperature.now[k, j, i] < freezing_point(salinity[k, j, i], z.centre[k] * z.scale[j, i])
+                frozen += temperature.now[k, j, i] < freezing_point(salinity[k, j, i], centre_of(z, k, j, i))
             if frozen == 0:
                 continue
             for i in columns(patch):
-                floor = freezing_point(salinity[k, j, i], z.centre[k] * z.scale[j, i])
+                floor = freezing_point(salinity[k, j, i], centre_of(z, k, j, i))
                 warming = max(floor - temperature.now[k, j, i], 0.0) if volume[k, j, i] > 0.0 else 0.0
                 heat = warming * (1.0 + ssh.now[j, i] * per_depth[j, i])
                 temperature.now[k, j, i] += warming

@@ -11,11 +11,10 @@ import numpy as np
 from pyom.frame.bands import Patch, columns, rows
 from pyom.frame.context import Context
 from pyom.frame.state import Levels
-from pyom.frame.stepping import FilterWeights, Stage
+from pyom.frame.stepping import FilterWeights, Stage, Stretch
 from pyom.frame.variables import VARIABLES
 from pyom.grid.grid import quotient
 from pyom.kernel import Array, inline, kernel
-from pyom.physics.column import Stretch
 from pyom.physics.surface_flux import SurfaceFlux
 
 

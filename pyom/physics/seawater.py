@@ -13,7 +13,7 @@ import numpy as np
 
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
-from pyom.grid.vertical import Depths
+from pyom.grid.vertical import Depths, centre_of, top_of
 from pyom.kernel import Array, inline, kernel
 from pyom.physics import teos10
 from pyom.settings.base import Number, Scheme
@@ -36,7 +36,7 @@ class Formula:
                 for j in rows(patch):
                     for i in columns(patch):
                         water = cubic(t[k, j, i], s[k, j, i], parameters)
-                        out[k, j, i] = at_depth(water, z.centre[k] * z.scale[j, i])
+                        out[k, j, i] = at_depth(water, centre_of(z, k, j, i))
 
         @kernel
         def n2(
@@ -52,13 +52,26 @@ class Formula:
             for j in rows(patch):
                 above[:] = 0.0
                 for k in levels(patch):
-                    weight = gravity / (z.centre[k] - z.centre[k - 1]) if k > 0 else 0.0
                     for i in columns(patch):
-                        water, scale = cubic(t[k, j, i], s[k, j, i], parameters), z.scale[j, i]
-                        out[k, j, i] = weight * (at_depth(water, z.top[k] * scale) - above[i]) / scale
-                        above[i] = at_depth(water, z.top[k + 1] * scale)
+                        water = cubic(t[k, j, i], s[k, j, i], parameters)
+                        top, bottom = top_of(z, k, j, i), top_of(z, k + 1, j, i)
+                        last_top = top_of(z, max(k - 1, 0), j, i)
+                        jump = 2.0 * gravity * (at_depth(water, top) - above[i]) / (bottom - last_top)
+                        out[k, j, i] = jump if last_top < top < bottom else 0.0
+                        above[i] = at_depth(water, bottom)
 
-        self.anomaly, self.n2 = anomaly, n2
+        @kernel
+        def contrast(
+            t: Array, s: Array, parameters: Any, z: Depths, dj: int, di: int, out: Array, patch: Patch
+        ) -> None:
+            for k in levels(patch):
+                for j in rows(patch):
+                    for i in columns(patch):
+                        depth = 0.5 * (centre_of(z, k, j, i) + centre_of(z, k, j + dj, i + di))
+                        beyond = at_depth(cubic(t[k, j + dj, i + di], s[k, j + dj, i + di], parameters), depth)
+                        out[k, j, i] = beyond - at_depth(cubic(t[k, j, i], s[k, j, i], parameters), depth)
+
+        self.cubic, self.anomaly, self.n2, self.contrast = cubic, anomaly, n2, contrast
 
 
 @dataclass
@@ -80,9 +93,13 @@ class Seawater:
         self.formula.anomaly(temperature, salinity, self.parameters, self.context.grid.depths, out, patch)
 
     def n2(self, temperature: Array, salinity: Array, out: Array, patch: Patch) -> None:
-        """The squared buoyancy frequency at the top of each cell, 1/s2; zero at the surface."""
+        """The squared buoyancy frequency at the top of each cell, 1/s2; zero where that is not in the water."""
         depths, gravity = self.context.grid.depths, self.context.constants.gravity
         self.formula.n2(temperature, salinity, self.parameters, depths, gravity, self._row, out, patch)
+
+    def contrast(self, temperature: Array, salinity: Array, step: tuple[int, int], out: Array, patch: Patch) -> None:
+        """The anomaly of the neighbour at (dj, di) less the cell's own, with both at the depth between them."""
+        self.formula.contrast(temperature, salinity, self.parameters, self.context.grid.depths, *step, out, patch)
 
 
 class EquationOfState(Scheme):

@@ -36,6 +36,9 @@ class Tracer:
     def add_surface_flux(self, patch: Patch) -> None:
         if self.forced:
             _add_surface_flux(self.flux.levels, self.carried.levels, self._cells.area, self.tendency, patch)
+        if not self._context.grid.stretches:
+            sea = self._sea
+            _spill(sea.transports.outflow, sea.water.levels, self._cells.area, self.levels.now, self.tendency, patch)
 
     def rotate(self, stage: Stage, patch: Patch) -> None:
         sea = self._sea
@@ -51,6 +54,15 @@ def _add_surface_flux(flux: Levels, carried: Levels, area: Array, tendency: Arra
         for i in columns(patch):
             both = flux.before[j, i] + flux.now[j, i] + carried.before[j, i] + carried.now[j, i]
             tendency[0, j, i] += 0.5 * both * area[j, i]
+
+
+@kernel
+def _spill(outflow: Array, water: Levels, area: Array, c: Array, tendency: Array, patch: Patch) -> None:
+    """Under a linear free surface, the water that raises sea level leaves the top cell, and takes its tracer."""
+    for j in rows(patch):
+        for i in columns(patch):
+            rain = 0.5 * (water.before[j, i] + water.now[j, i]) * area[j, i]
+            tendency[0, j, i] -= (outflow[j, i] + rain) * c[0, j, i]
 
 
 @kernel

@@ -1,0 +1,74 @@
+"""The free surfaces of the C grid: the family, and the explicit one (NEMO, "Surface pressure gradient").
+
+The provisional velocity has felt every force, the present slope of the sea surface too. A free surface
+then decides its depth mean.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from pyom.cgrid.flow import Flow
+from pyom.cgrid.vorticity import VorticityTerm
+from pyom.frame.core import Vector
+from pyom.frame.stepping import Stage
+from pyom.grid.grid import column_sum, quotient
+from pyom.grid.mesh import TRACER
+from pyom.kernel import Array
+from pyom.settings.base import Scheme, Switch
+
+
+@dataclass(frozen=True)
+class Forces:
+    """What a free surface may need to know of the other terms."""
+
+    vorticity: VorticityTerm
+    implicit_drag: bool
+
+
+class Solver(ABC):
+    filtered: bool = True  # whether the Asselin filter acts on the depth mean
+
+    @abstractmethod
+    def advance(self, stage: Stage) -> Vector | None:
+        """Set each component's `mean_after`. Returns the transports that carry tracers, if not the present ones."""
+
+
+class FreeSurface(Scheme):
+    """How sea level and the depth-mean flow are stepped."""
+
+    # Whether the transports that carry the tracers are known only after the momentum equations.
+    split: ClassVar[bool] = False
+
+    linear: Switch = False
+    """Keep cells at their size at rest. Heat and salt then leak through the surface."""
+
+    @abstractmethod
+    def build(self, flow: Flow, forces: Forces) -> Solver: ...
+
+
+class Explicit(FreeSurface, name="explicit"):
+    """Leapfrog, like the rest. The step must resolve surface waves."""
+
+    def build(self, flow: Flow, forces: Forces) -> Solver:
+        flow.context.limit("surface waves", 'choose free_surface = "split-explicit"', lambda: wave_frequency(flow))
+        return _Unchanged(flow)
+
+
+class _Unchanged(Solver):
+    def __init__(self, flow: Flow) -> None:
+        self._flow = flow
+
+    def advance(self, stage: Stage) -> None:
+        for c in self._flow.components:
+            np.copyto(c.mean_after, c.provisional)
+
+
+def wave_frequency(flow: Flow) -> Array:
+    """Of the shortest surface wave at each tracer point, 1/s."""
+    grid, cells = flow.grid, flow.grid.cells
+    depth = quotient(column_sum(cells.volume), cells.area) * np.maximum(flow.sea.present_stretch(), 1)
+    speed = np.sqrt(flow.context.constants.gravity * depth)
+    return np.asarray(speed * grid.wave_factor(grid.mesh.dx(TRACER), grid.mesh.dy(TRACER)))

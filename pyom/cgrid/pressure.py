@@ -1,0 +1,211 @@
+"""The gradient of the pressure that density anomalies make (NEMO, "Hydrostatic pressure gradient").
+
+Pressure is integrated down from centre to centre by the trapezoidal rule. Here it is a height of water: the
+integral of (density - reference) / reference.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from pyom.cgrid.flow import Flow
+from pyom.frame.bands import Band, Patch, columns, levels, rows
+from pyom.frame.context import Term
+from pyom.frame.core import Vector
+from pyom.frame.stepping import Stage
+from pyom.grid.vertical import Depths, centre_of, top_of
+from pyom.kernel import Array, inline, kernel
+from pyom.physics.seawater import Formula, Seawater, at_depth
+from pyom.settings.base import Scheme, Switch
+
+KEY = "momentum.pressure_gradient"
+
+
+class PressureGradient(Scheme):
+    """The hydrostatic pressure gradient."""
+
+    semi_implicit: Switch = False
+    """Take density from (before + 2 now + after) / 4, which doubles the step that internal waves allow."""
+
+    def build(self, flow: Flow, seawater: Seawater) -> Term | None:
+        if seawater.uniform:
+            return None
+        anomaly, push = flow.context.window(), self.gradient(flow, seawater)
+
+        def term(band: Band, stage: Stage) -> None:
+            seawater.anomaly(*flow.water, anomaly, band.around)
+            flow.context.stopwatch.lap("density")
+            push(anomaly, band.cells)
+
+        return term
+
+    @abstractmethod
+    def gradient(self, flow: Flow, seawater: Seawater) -> Callable[[Array, Patch], None]:
+        """What adds the force on a patch, given the anomaly there and one cell around."""
+
+
+class SlopeCorrected(PressureGradient, name="slope-corrected"):
+    """Along the levels, less the weight that their slope accounts for (Madec et al., 1996). For any levels."""
+
+    def gradient(self, flow: Flow, seawater: Seawater) -> Callable[[Array, Patch], None]:
+        return along_levels(flow, flow.sea.ssh.now, flow.sea.stretch.now)
+
+
+class FullSteps(PressureGradient, name="full-steps"):
+    """Along flat levels of whole cells. It takes no account of their stretching."""
+
+    def gradient(self, flow: Flow, seawater: Seawater) -> Callable[[Array, Patch], None]:
+        grid = flow.grid
+        if grid.layers.follow_terrain or not np.isin(grid.depths.floor, grid.layers.top).all():
+            flow.context.inputs.refuse(
+                KEY,
+                '"full-steps" cannot work where cells are cut or follow the floor. Choose "slope-corrected", '
+                "or round the depth to whole levels with vertical.coordinate.minimum_fraction = 1",
+            )
+        return along_levels(flow, np.zeros(grid.shape[1:]), np.ones(grid.shape[1:]))
+
+
+class PartialSteps(PressureGradient, name="partial-steps"):
+    """Along flat levels; at the floor, the deeper cell's water is interpolated to the shallower one's depth."""
+
+    def gradient(self, flow: Flow, seawater: Seawater) -> Callable[[Array, Patch], None]:
+        context, grid = flow.context, flow.grid
+        if grid.layers.follow_terrain or grid.depths.ceiling.any():
+            context.inputs.refuse(KEY, '"partial-steps" needs flat levels under open sky. Choose "slope-corrected"')
+        overhead, at_floor, gravity = context.plane(), _floor_kernel(seawater.formula), context.constants.gravity
+
+        def push(anomaly: Array, patch: Patch) -> None:
+            for c in flow.components:
+                where = grid.depths, c.wet.stop, *c.step, gravity, c.per_length, overhead, c.tendency, patch
+                _above_floor(anomaly, *where)
+                at_floor(anomaly, *flow.water, seawater.parameters, *where)
+
+        return push
+
+
+def along_levels(flow: Flow, ssh: Array, stretch: Array) -> Callable[[Array, Patch], None]:
+    context = flow.context
+    pressure, depth = context.plane(), context.plane()
+
+    def push(anomaly: Array, patch: Patch) -> None:
+        levels_now, gravity = (flow.grid.depths, ssh, stretch), context.constants.gravity
+        _along_levels(anomaly, *levels_now, gravity, flow.per_length, pressure, depth, flow.tendency, patch)
+
+    return push
+
+
+@inline
+def _level_difference(b: Array, pressure: Array, depth: Array, k: int, j: int, i: int, dj: int, di: int) -> float:
+    weight = 0.5 * (b[k, j, i] + b[k, j + dj, i + di]) * (depth[j + dj, i + di] - depth[j, i])
+    return (pressure[j + dj, i + di] - pressure[j, i]) - weight
+
+
+@kernel
+def _along_levels(
+    b: Array,
+    z: Depths,
+    ssh: Array,
+    stretch: Array,
+    gravity: float,
+    per_length: Vector,
+    pressure: Array,
+    depth: Array,
+    tendency: Vector,
+    patch: Patch,
+) -> None:
+    for j in range(patch.south, patch.north + 1):
+        for i in range(patch.west, patch.east + 1):
+            pressure[j, i], depth[j, i] = 0.0, z.ceiling[j, i] - ssh[j, i]
+    for k in levels(patch):
+        above = max(k - 1, 0)
+        for j in range(patch.south, patch.north + 1):
+            for i in range(patch.west, patch.east + 1):
+                ceiling = z.ceiling[j, i]
+                centre = (ceiling - ssh[j, i]) + stretch[j, i] * (centre_of(z, k, j, i) - ceiling)
+                last = b[above, j, i] if top_of(z, k, j, i) > ceiling else b[k, j, i]
+                pressure[j, i] += 0.5 * (last + b[k, j, i]) * (centre - depth[j, i])
+                depth[j, i] = centre
+        for j in rows(patch):
+            for i in columns(patch):
+                tendency.x[k, j, i] -= (
+                    gravity * _level_difference(b, pressure, depth, k, j, i, 0, 1) * per_length.x[j, i]
+                )
+                tendency.y[k, j, i] -= (
+                    gravity * _level_difference(b, pressure, depth, k, j, i, 1, 0) * per_length.y[j, i]
+                )
+
+
+@kernel
+def _above_floor(
+    b: Array,
+    z: Depths,
+    stop: Array,
+    dj: int,
+    di: int,
+    gravity: float,
+    per_length: Array,
+    difference: Array,
+    tendency: Array,
+    patch: Patch,
+) -> None:
+    """All levels but a face's lowest. It leaves the difference of pressure at the last of them."""
+    for j in rows(patch):
+        for i in columns(patch):
+            difference[j, i] = 0.0
+        for k in range(patch.levels - 1):
+            above = max(k - 1, 0)
+            distance = 0.5 * (z.top[k + 1] - z.top[above])
+            for i in columns(patch):
+                contrasts = (b[k, j + dj, i + di] - b[k, j, i]) + (b[above, j + dj, i + di] - b[above, j, i])
+                whole = 1.0 if k < stop[j, i] - 1 else 0.0
+                difference[j, i] += whole * 0.5 * contrasts * distance
+                tendency[k, j, i] -= whole * gravity * difference[j, i] * per_length[j, i]
+
+
+@inline
+def _drawn_up(c: Array, z: Depths, depth: float, k: int, j: int, i: int) -> float:
+    """Interpolated to a depth between a cell's centre and the one above."""
+    above, centre = max(k - 1, 0), centre_of(z, k, j, i)
+    share = (centre - depth) / (centre - centre_of(z, above, j, i)) if k > 0 else 0.0
+    return float(c[k, j, i] + share * (c[above, j, i] - c[k, j, i]))
+
+
+@cache
+def _floor_kernel(formula: Formula) -> Callable[..., None]:
+    cubic = formula.cubic
+
+    @kernel
+    def at_floor(
+        b: Array,
+        t: Array,
+        s: Array,
+        parameters: Any,
+        z: Depths,
+        stop: Array,
+        dj: int,
+        di: int,
+        gravity: float,
+        per_length: Array,
+        difference: Array,
+        tendency: Array,
+        patch: Patch,
+    ) -> None:
+        for j in rows(patch):
+            for i in columns(patch):
+                k, jn, ii = stop[j, i] - 1, j + dj, i + di
+                if k < 0:
+                    continue
+                depth = min(centre_of(z, k, j, i), centre_of(z, k, jn, ii))
+                here = cubic(_drawn_up(t, z, depth, k, j, i), _drawn_up(s, z, depth, k, j, i), parameters)
+                there = cubic(_drawn_up(t, z, depth, k, jn, ii), _drawn_up(s, z, depth, k, jn, ii), parameters)
+                contrast = at_depth(there, depth) - at_depth(here, depth)
+                last = b[k - 1, jn, ii] - b[k - 1, j, i] if k > 0 else contrast
+                distance = depth - centre_of(z, k - 1, j, i) if k > 0 else depth
+                tendency[k, j, i] -= (
+                    gravity * (difference[j, i] + 0.5 * (last + contrast) * distance) * per_length[j, i]
+                )
+
+    return at_floor

@@ -1,0 +1,7 @@
+"""The [diagnostics] table."""
+
+from pyom.settings.base import Settings
+
+
+class DiagnosticSettings(Settings):
+    """Places at which the flow is measured."""

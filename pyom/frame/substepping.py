@@ -1,0 +1,40 @@
+"""What the barotropic solvers of both grids share: their wide halo, and how many sub-steps they take."""
+
+import math
+
+import numpy as np
+
+from pyom.frame.context import Context
+from pyom.grid.grid import OWN
+from pyom.grid.mesh import WIDE_HALO
+from pyom.halo.tiles import HALO
+from pyom.kernel import Array
+from pyom.settings.duration import Span
+
+_MOST_SUBSTEPS = 100_000
+
+
+def wide_halo(context: Context) -> int:
+    """As wide as the narrowest tile allows. Each sub-step uses up one cell of it."""
+    tiling = context.grid.tile.tiling
+    narrowest = min([cuts.size // cuts.parts for cuts in (tiling.y, tiling.x) if cuts.parts > 1] or [WIDE_HALO])
+    return min(max(narrowest, HALO), WIDE_HALO)
+
+
+def inner(wide: Array, halo: int) -> Array:
+    """A view of an array without its wide halo."""
+    return wide[..., halo:-halo, halo:-halo]
+
+
+def count_substeps(context: Context, given: Span | None, needed: Array, courant: float) -> int:
+    """How many make a step. `needed` is the [j, i] number a second at the stability limit. Collective."""
+    fastest = max(context.team.gather_all(float(np.max(needed[OWN]))))
+    count = context.dt / given.amount if given else context.dt * fastest / courant
+    if not count <= _MOST_SUBSTEPS:
+        key = "free_surface.substep" if given else "time.step"
+        context.inputs.refuse(key, f"a step would take {count:.3g} sub-steps. Shorten time.step")
+        return 2
+    whole = max(math.ceil(count - 1e-9), 2)
+    if given:
+        context.limit("surface waves", "shorten free_surface.substep", lambda: needed / whole)
+    return whole
