@@ -26,6 +26,7 @@ class Team:
         self.comm = comm
         self.rank: int = comm.Get_rank()
         self.size: int = comm.Get_size()
+        self.reductions = 0  # calls of `add_up` so far
         self.crowded = True  # until the count below is in
         node = MPI.Get_processor_name()
         neighbours = [cores for name, cores in self.gather_all((node, _cores())) if name == node]
@@ -64,6 +65,7 @@ class Team:
 
     def add_up(self, numbers: NDArray[np.int64]) -> None:
         """Replace integers by their sums over the ranks."""
+        self.reductions += 1
         if self.size > 1:
             self.wait([self.comm.Iallreduce(MPI.IN_PLACE, numbers, MPI.SUM)])
 

@@ -110,10 +110,14 @@ class Series:
             if self._usable:
                 self.sync()
         finally:
-            self._usable = False
-            if self._ledger:
-                self._ledger.close()
-            self._ledger = None
+            self.abandon()
+
+    def abandon(self) -> None:
+        """Let go of the file as a kill would, without communicating."""
+        self._usable = False
+        if self._ledger:
+            self._ledger.close()
+        self._ledger = None
 
     @property
     def _first(self) -> Ledger:

@@ -15,6 +15,8 @@ _prepare()  # before NumPy and MPI read the environment
 if TYPE_CHECKING:
     from pyom.case import Case, list_cases, load, new
     from pyom.plotting.overview import plot
+    from pyom.running.checking import Report, check
+    from pyom.running.comparing import diff
     from pyom.running.simulation import Result, run
     from pyom.validation.suite import verify
 
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 _HOMES = {
     **dict.fromkeys(("Case", "list_cases", "load", "new"), "case"),
     **dict.fromkeys(("Result", "run"), "running.simulation"),
+    **dict.fromkeys(("Report", "check"), "running.checking"),
+    "diff": "running.comparing",
     "plot": "plotting.overview",
     "verify": "validation.suite",
 }
@@ -31,9 +35,12 @@ __all__ = [
     "Case",
     "InputError",
     "PyomError",
+    "Report",
     "Result",
     "StorageError",
     "__version__",
+    "check",
+    "diff",
     "list_cases",
     "load",
     "new",

@@ -1,7 +1,7 @@
 """A case: the settings of a run, from a file, from the bundled ones or from Python."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -46,6 +46,13 @@ class Case:
             table = tables.with_value(table, tables.split_key(key), _copied(value))
         return Case(table, name=self.name, folder=self._folder)
 
+    def with_text(self, assignments: Iterable[str]) -> "Case":
+        """The case with each KEY=VALUE set in turn, as `--set` does it."""
+        case = self
+        for text in assignments:
+            case = case.set(dict([tables.assignment(text)]))
+        return case
+
     def __repr__(self) -> str:
         return f"<pyom.Case {self.name}>"
 
@@ -88,7 +95,7 @@ class Case:
 
 def load(case: str | os.PathLike[str]) -> Case:
     """Read a TOML case file, or a bundled case by its name."""
-    path = Path(case).expanduser()
+    path = Path(os.path.expanduser(case))
     if not os.path.isfile(path):
         if str(case) in list_cases():
             path = _BUNDLED / f"{case}.toml"
@@ -108,7 +115,7 @@ def new(name: str, template: str | None = None) -> Path:
 
     The template is by default the bundled case of that name, or else a small wind-driven basin.
     """
-    path = Path(name if name.endswith(".toml") else f"{name}.toml").expanduser()
+    path = Path(os.path.expanduser(name if name.endswith(".toml") else f"{name}.toml"))
     template = template or (path.stem if path.stem in list_cases() else "gyre")
     if template not in list_cases():
         raise InputError(f'There is no bundled case "{template}". {nearest(template, list_cases())}')

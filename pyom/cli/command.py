@@ -1,7 +1,10 @@
-"""What a command is."""
+"""What a command is, and the options that several share."""
 
 from abc import ABC, abstractmethod
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+import pyom
+from pyom.halo.launch import check_launcher
 
 
 class Command(ABC):
@@ -14,3 +17,28 @@ class Command(ABC):
 
     @abstractmethod
     def act(self, options: Namespace) -> int: ...
+
+
+def declare_case(parser: ArgumentParser, default: str = "global") -> None:
+    parser.add_argument("case", nargs="?", default=default, help=f"a TOML file or a bundled name (default: {default})")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help='override a key, like time.duration="2 days"; the value is read as TOML, or else as text',
+    )
+
+
+def shared_case(options: Namespace) -> "pyom.Case":
+    """Read by the first rank, so that all have the same case or the same refusal."""
+    from pyom.halo.team import world
+
+    check_launcher(world().size)
+    return world().on_first(lambda: pyom.load(options.case).with_text(options.set))
+
+
+def count(text: str) -> int:
+    if not (text.isascii() and text.isdecimal() and 0 < int(text[:9]) <= 1_000_000):
+        raise ArgumentTypeError(f'must be a whole number from 1 to a million, and is "{text}"')
+    return int(text)

@@ -1,42 +1,15 @@
-"""Each command: its options, and the few lines of Python that it stands for."""
+"""The everyday commands: their options, and the few lines of Python that each stands for."""
 
+import os
+import shlex
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import pyom
-from pyom.cli.command import Command
-from pyom.cli.plot import Plot
-from pyom.cli.verify import Verify
+from pyom.cli.command import Command, count, declare_case, shared_case
 from pyom.halo.launch import is_first_copy
+from pyom.running.signals import listening
 
-STOPPED_EARLY = 75
-
-
-def _declare_case(parser: ArgumentParser) -> None:
-    parser.add_argument("case", nargs="?", default="global", help="a TOML file or a bundled name (default: global)")
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help='override a key, like time.duration="2 days"; the value is read as TOML, or else as text',
-    )
-
-
-def _case(options: Namespace) -> "pyom.Case":
-    from pyom.settings.tables import assignment
-
-    case = pyom.load(options.case)
-    for text in options.set:
-        case = case.set(dict([assignment(text)]))
-    return case
-
-
-def wait_for_the_message() -> None:
-    """A launcher kills every rank once one has failed, so none may leave before the first has spoken."""
-    from pyom.halo.team import world
-
-    world().barrier()
+DIFFERENT, STOPPED_EARLY = 1, 75
 
 
 class Run(Command):
@@ -49,7 +22,7 @@ class Run(Command):
     name = "run"
 
     def declare(self, parser: ArgumentParser) -> None:
-        _declare_case(parser)
+        declare_case(parser)
         parser.add_argument("--out", metavar="DIR", help="the run's folder (default: CASE-run)")
         parser.add_argument("--overwrite", action="store_true", help="start again in a folder that holds a run")
         parser.add_argument(
@@ -66,13 +39,52 @@ class Run(Command):
         parser.add_argument("--quiet", action="store_true", help="print nothing but errors")
 
     def act(self, options: Namespace) -> int:
-        case = _case(options)
-        if options.source:
-            case = case.set({"initial.checkpoint": str(Path(options.source).expanduser().absolute())})
-        result = pyom.run(
-            case, options.out, overwrite=options.overwrite, wall_time=options.wall_time, quiet=options.quiet
-        )
+        with listening():  # before the imports, which can take a minute on a cluster
+            case = shared_case(options)
+            if options.source is not None:
+                case = case.set({"initial.checkpoint": os.path.abspath(os.path.expanduser(options.source))})
+            result = pyom.run(
+                case, options.out, overwrite=options.overwrite, wall_time=options.wall_time, quiet=options.quiet
+            )
         return 0 if result.finished else STOPPED_EARLY
+
+
+class Check(Command):
+    """Validate a case without running it.
+
+    Prints the tiling, the memory of a rank, the size of the output, and each stability limit beside the step.
+    """
+
+    name = "check"
+
+    def declare(self, parser: ArgumentParser) -> None:
+        declare_case(parser)
+        parser.add_argument("-n", dest="ranks", type=count, metavar="RANKS", help="how many ranks the run will have")
+
+    def act(self, options: Namespace) -> int:
+        report = pyom.check(shared_case(options), options.ranks)
+        if is_first_copy():
+            print(report)
+        return 0
+
+
+class Diff(Command):
+    """Say whether two runs have the same bits, and where they first part.
+
+    The exit status is 0 if they are the same, and 1 if they differ.
+    """
+
+    name = "diff"
+
+    def declare(self, parser: ArgumentParser) -> None:
+        parser.add_argument("first", metavar="A", help="a run's folder")
+        parser.add_argument("second", metavar="B", help="another")
+
+    def act(self, options: Namespace) -> int:
+        difference = pyom.diff(options.first, options.second)
+        if is_first_copy():
+            print(difference or "The two runs have the same bits.", flush=True)
+        return DIFFERENT if difference else 0
 
 
 class Cases(Command):
@@ -97,10 +109,9 @@ class New(Command):
         parser.add_argument("--template", metavar="CASE", help="the bundled case to start from (default: gyre)")
 
     def act(self, options: Namespace) -> int:
+        from pyom.halo.team import world
+
+        path = world().on_first(lambda: pyom.new(options.name, options.template))
         if is_first_copy():
-            path = pyom.new(options.name, options.template)
-            print(f"Wrote {path}. Edit it, and start it with: pyom run {path}")
+            print(f"Wrote {path}. Edit it, and start it with: pyom run {shlex.quote(str(path))}")
         return 0
-
-
-COMMANDS: list[Command] = [Run(), Cases(), New(), Plot(), Verify()]

@@ -1,15 +1,23 @@
-"""`pyom` and `python -m pyom`: the commands, their options, and the exit status."""
+"""`pyom` and `python -m pyom`: the commands, and the exit status."""
 
 import argparse
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import traceback
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 import pyom
-from pyom.cli import commands
+from pyom.cli.bench import Bench
+from pyom.cli.commands import Cases, Check, Diff, New, Run
+from pyom.cli.plot import Plot
+from pyom.cli.verify import Verify
 from pyom.errors import InputError, PyomError
 from pyom.halo.launch import is_first_copy
+from pyom.running import signals
+
+COMMANDS = (Run(), Cases(), New(), Check(), Plot(), Diff(), Verify(), Bench())
 
 _EPILOG = """With no command, the bundled global ocean is run. Under MPI: mpirun -n 4 python -m pyom run CASE.
 Exit status: 0 finished, 2 bad input, 3 the model blew up, 75 stopped early with a checkpoint."""
@@ -24,7 +32,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="pyom", description="A hydrostatic, free-surface ocean model.", epilog=_EPILOG)
     parser.add_argument("--version", action="version", version=f"pyom {pyom.__version__}")
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in commands.COMMANDS:
+    for command in COMMANDS:
         summary = (command.__doc__ or "").partition("\n")[0]
         sub = choices.add_parser(command.name, help=summary, description=command.__doc__, allow_abbrev=False)
         command.declare(sub)
@@ -33,17 +41,43 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns the exit status. Without arguments it takes the process's own, and expects the process to end."""
     given = list(sys.argv[1:] if arguments is None else arguments)
     if not given or (given[0].startswith("-") and given[0] not in ("-h", "--help", "--version")):
         given.insert(0, "run")
-    try:
+
+    def act() -> int:
         options = _parser().parse_args(given)
         return int(options.command.act(options))
-    except PyomError as error:  # every rank has it by now
-        if is_first_copy():
-            print(f"pyom: {error}", file=sys.stderr, flush=True)
-        commands.wait_for_the_message()
-        return error.status
+
+    status = guarded(act)
+    if arguments is None:
+        signals.ignore()
+    return status
+
+
+def guarded(action: Callable[[], int]) -> int:
+    """Turn an exception, which every rank has by now, into one message and an exit status."""
+    try:
+        return action()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except PyomError as error:
+        message, status = str(error), error.status
+    except Exception:
+        message, status = f"failed unexpectedly.\n{traceback.format_exc().rstrip()}", 1
+    if is_first_copy():
+        print(f"pyom: {message}", file=sys.stderr, flush=True)
+    if status != 1:
+        _wait_for_the_message()
+    return status
+
+
+def _wait_for_the_message() -> None:
+    """A launcher kills every rank once one has failed, so none may leave before the first has spoken."""
+    from pyom.halo.team import world
+
+    world().barrier()

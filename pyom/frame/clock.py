@@ -76,13 +76,20 @@ class Clock:
 
     def next_multiple(self, span: Span, step: int) -> int:
         """The first step after this one at which a multiple of the span is due."""
+        return self.steps(span, self._passed(span, step) + 1)
+
+    def multiples(self, span: Span, step: int) -> int:
+        """At how many of the steps up to this one a multiple of the span is due."""
+        return min(self._passed(span, step), step)
+
+    def _passed(self, span: Span, step: int) -> int:
         low, high = 0, 1
         while self.steps(span, high) <= step:
             low, high = high, 2 * high
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (middle, high) if self.steps(span, middle) <= step else (low, middle)
-        return self.steps(span, high)
+        return low
 
     def _months(self, count: int) -> float:
         """Seconds from step 0 to the same day so many months later, or to that month's last day."""

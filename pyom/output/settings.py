@@ -12,7 +12,7 @@ from pyom.settings.duration import Duration, FixedDuration, parse
 BUDGET, BLOW_UP = "budget", "blow-up"
 
 
-def _stream_name(name: str) -> str:
+def stream_name(name: str) -> str:
     if name.lower() in (BUDGET, BLOW_UP):
         raise ValueError(f"pyom writes {name}.nc itself. Choose another name")
     if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]{0,63}", name):
@@ -20,7 +20,7 @@ def _stream_name(name: str) -> str:
     return name
 
 
-StreamName = Annotated[str, AfterValidator(_stream_name)]
+StreamName = Annotated[str, AfterValidator(stream_name)]
 
 
 class StreamSettings(Settings):

@@ -48,28 +48,42 @@ class Stream(ABC):
         self.series.sync()
         return {"records": self.series.records, "last": self._last}
 
+    @property
+    def interval(self) -> int:
+        """Steps from one record to the next, at the start."""
+        return max(self._model.clock.steps(self._every), 1)
+
+    def gather(self) -> None:  # noqa: B027
+        """Take from this step what a later record needs."""
+
     def after_step(self) -> None:
+        self.gather()
         if self._model.steps == self._due:
-            self._write()
+            self.write()
             self._schedule()
 
     def end(self) -> None:
         """Write what is left over at the end of the run."""
         if self._model.steps > self._last:
-            self._write()
+            self.write()
+
+    def abandon(self) -> None:
+        """Let go of the file, if it is open, without communicating."""
+        if hasattr(self, "series"):
+            self.series.abandon()
 
     def _schedule(self) -> None:
         self._last = self._model.steps
         self._due = self._model.clock.next_multiple(self._every, self._last)
 
     def _first(self) -> None:
-        self._write()
+        self.write()
 
     @abstractmethod
     def _open(self, keep: int) -> Series: ...
 
     @abstractmethod
-    def _write(self) -> None: ...
+    def write(self) -> None: ...
 
 
 class Snapshots(Stream):
@@ -85,7 +99,7 @@ class Snapshots(Stream):
         variables = [output.variable for output in self._outputs.values()]
         return self._frame.fields(self.path, variables, self._average, keep)
 
-    def _write(self) -> None:
+    def write(self) -> None:
         self.series.append(self._model.time, lambda name: self._finished(name, self._outputs[name].sample()))
 
     def _finished(self, name: str, values: Array) -> Array:
@@ -101,10 +115,9 @@ class Averages(Snapshots):
         for name, output in self._outputs.items():
             self.sums[name] = np.zeros(model.grid.shape if output.variable.vertical else model.grid.shape[1:])
 
-    def after_step(self) -> None:
+    def gather(self) -> None:
         for name, total in self.sums.items():
             total += self._outputs[name].sample()
-        super().after_step()
 
     def end(self) -> None:
         Stream.end(self)
@@ -113,7 +126,7 @@ class Averages(Snapshots):
         for name, total in self.sums.items():
             np.multiply(self._outputs[name].sample(), 0.5, out=total)
 
-    def _write(self) -> None:
+    def write(self) -> None:
         def mean(name: str) -> Array:
             half, total = 0.5 * self._outputs[name].sample(), self.sums[name]
             values = (total - half) / (self._model.steps - self._last)
@@ -130,11 +143,20 @@ class BudgetStream(Stream):
         every = model.settings.budget.every or next(usual, parse(f"{_BUDGET_STEPS} steps"))
         super().__init__(model, frame, path, every)
         self._report = report
+        self._variables = model.budgets.variables
+
+    def resume(self, saved: dict[str, Any]) -> None:
+        """The file keeps the variables that it began with, whatever a later release counts."""
+        self._variables = saved.get("variables", self._variables)
+        super().resume(saved)
+
+    def saved(self) -> dict[str, Any]:
+        return super().saved() | {"variables": self._variables}
 
     def _open(self, keep: int) -> Series:
-        return self._frame.numbers(self.path, self._model.budgets.variables, keep)
+        return self._frame.numbers(self.path, self._variables, keep)
 
-    def _write(self) -> None:
+    def write(self) -> None:
         record = self._model.budgets.record()
-        self.series.append(self._model.time, record.__getitem__)
+        self.series.append(self._model.time, lambda name: record.get(name, np.nan))
         self._report(record)

@@ -1,83 +1,83 @@
-"""A run's folder: which files in it are pyom's, and whether a case may go on in it."""
+"""A run's folder, and which of the files in it are pyom's."""
 
-import os
+import json
 import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import tomli_w
 
-from pyom.errors import InputError
-from pyom.io.disk import complete, partial, writing
-from pyom.output.settings import BLOW_UP, BUDGET
-from pyom.schema import NOT_PHYSICS, CaseSettings
-from pyom.settings.tables import Table, flat
+from pyom.io import series
+from pyom.io.disk import complete, make_durable, partial, writing
+from pyom.output.settings import BLOW_UP, BUDGET, stream_name
+from pyom.schema import CaseSettings
+from pyom.settings.tables import Table
 
-CASE, LOG, CHECKPOINTS = "case.toml", "run.log", "checkpoints"
-_HEADING = "# The settings of this run, as pyom resolved them. It reruns as it stands.\n"
+_HEADING = "# The settings of this run, as pyom resolved them. It reruns as it stands."
+# The file's own [output] tables will not do as the record of what pyom wrote, since people edit them.
+_WRITTEN = "# Streams written here, and those since dropped: "
 
 
 def case_text(settings: CaseSettings) -> str:
-    text = _HEADING + tomli_w.dumps(settings.as_table())
-    return text.encode(errors="replace").decode()
+    return tomli_w.dumps(settings.as_table()).encode(errors="replace").decode()
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The run that a folder holds already."""
+
+    case: Table
+    streams: list[str]
+    dropped: list[str]
+
+    @property
+    def written(self) -> list[str]:
+        return [*self.streams, *self.dropped, BUDGET, BLOW_UP]
 
 
 class Folder:
-    """Nothing here communicates, so it is for one rank to call."""
+    """Nothing here communicates, so what reads or writes is for one rank to call."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.case, self.log, self.checkpoints = path / "case.toml", path / "run.log", path / "checkpoints"
+        # Until the first checkpoint. It tells a run that was killed early from one whose checkpoints were deleted.
+        self.unsaved = path / ".unsaved"
 
     def stream(self, name: str) -> Path:
         return self.path / f"{name}.nc"
 
-    def earlier_case(self) -> Table | None:
-        """The settings of the run that is here already, if there is one."""
+    def files(self, streams: Iterable[str]) -> list[Path]:
+        """What a run with these streams writes, but for its checkpoints."""
+        return [*map(self.stream, (*streams, BUDGET, BLOW_UP)), self.log, self.case]
+
+    def earlier(self) -> Earlier | None:
         try:
-            text = (self.path / CASE).read_text("utf-8")
-            return tomllib.loads(text) if text.startswith(_HEADING) else None
-        except (OSError, ValueError):
+            heading, written, text = self.case.read_text("utf-8-sig").split("\n", 2)
+            streams, dropped = ([*map(stream_name, names)] for names in json.loads(written.removeprefix(_WRITTEN)))
+            return Earlier(tomllib.loads(text), streams, dropped) if heading == _HEADING else None
+        except (OSError, ValueError, TypeError, AttributeError):
             return None
 
-    def ours(self, case: Table) -> list[Path]:
-        """The files that a run of this case writes, but for its checkpoints. The case file comes last."""
-        streams = [self.stream(name) for name in (*case.get("output", {}), BUDGET, BLOW_UP)]
-        return [*streams, self.path / LOG, self.path / CASE]
-
-    def spare_strangers(self, case: Table, earlier: Table | None) -> None:
-        """Refuse to write over a file that no run here has written."""
-        written = self.ours(earlier) if earlier else []
-        for path in self.ours(case):
-            if os.path.lexists(path) and path not in written:
-                raise InputError(f"{path} is in the way, and is not this run's. Move it, or choose another --out.")
-
-    def empty(self, earlier: Table) -> None:
+    def mark_unsaved(self, unsaved: bool) -> None:
         with writing(self.path):
-            for path in self.ours(earlier):
-                path.unlink(missing_ok=True)
+            if unsaved:
+                self.unsaved.touch()
+            else:
+                self.unsaved.unlink(missing_ok=True)
 
-    def save_case(self, text: str) -> None:
-        path = self.path / CASE
-        with writing(path):
-            partial(path).write_text(text, "utf-8")
-            complete(path)
-            self.stream(BLOW_UP).unlink(missing_ok=True)
+    def empty(self, earlier: Earlier) -> None:
+        """The case file stays until another replaces it, since the user may be running that very file."""
+        for name in earlier.written:
+            series.remove(self.stream(name))
+        with writing(self.log):
+            self.log.unlink(missing_ok=True)
 
-
-def changes(old: Table, new: Table, stated: Table) -> list[str]:
-    """How the physics of two resolved cases differs. `stated` is the new case as the user wrote it.
-
-    A key that only the new one has, and that the user did not state, came with a later release.
-    """
-    before, after, given = flat(old), flat(new), flat(stated)
-    lines = []
-    for key in dict.fromkeys([*before, *after]):
-        ignored = key.endswith(".file") or any(key == name or key.startswith(f"{name}.") for name in NOT_PHYSICS)
-        was_stated = any(key == name or key.startswith(f"{name}.") for name in given)
-        if not ignored and before.get(key) != after.get(key) and (key in before or was_stated):
-            lines.append(f"  {key}: was {_shown(before.get(key))}, is now {_shown(after.get(key))}")
-    return lines
-
-
-def _shown(value: Any) -> str:
-    return "not set" if value is None else f'"{value}"' if isinstance(value, str) else str(value)
+    def save_case(self, settings: CaseSettings, dropped: list[str]) -> None:
+        written = json.dumps([list(settings.output), dropped])
+        with writing(self.case):
+            partial(self.case).write_text(f"{_HEADING}\n{_WRITTEN}{written}\n{case_text(settings)}", "utf-8")
+            make_durable(partial(self.case))
+            complete(self.case)
+        series.remove(self.stream(BLOW_UP))

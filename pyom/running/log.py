@@ -3,10 +3,12 @@
 import os
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
+from pyom.kernel import cache
 from pyom.settings.duration import spoken
 
 if TYPE_CHECKING:
@@ -32,13 +34,16 @@ class Log:
             self._file = path.open("a", encoding="utf-8", errors="backslashreplace", buffering=1)
             self._file.writelines(self._waiting)
 
-    def say(self, line: str) -> None:
-        self.record(line)
-        if self._bar:
-            self._bar.console.print(line, markup=False, highlight=False, emoji=False, soft_wrap=True)
-        elif self._console:
+    def say(self, *lines: str) -> None:
+        for line in lines:
+            self.record(line)
+            encoding = sys.stdout.encoding or "utf-8"
+            shown = line.encode(encoding, "backslashreplace").decode(encoding)
             with suppress(OSError):  # a closed pipe or a full disk must not end a run here
-                print(line.encode(errors="backslashreplace").decode(), flush=True)
+                if self._bar:
+                    self._bar.console.print(shown, markup=False, highlight=False, emoji=False, soft_wrap=True)
+                elif self._console:
+                    print(shown, flush=True)
 
     def record(self, line: str) -> None:
         """For the file alone."""
@@ -62,13 +67,28 @@ class Log:
             left = spoken(round((total - done) / speed))
             text = f"{spoken(done)} of {spoken(total)}, {speed * 86400 / _YEAR:.4g} years a day, {left} left"
             if self._bar:
-                self._bar.update(self._bar.task_ids[0], completed=done, total=total, description=text, refresh=True)
+                with suppress(OSError):
+                    self._bar.update(self._bar.task_ids[0], completed=done, total=total, description=text, refresh=True)
             else:
                 self.say(f"{done / total:4.0%}  {text}")
 
+    @contextmanager
+    def telling_of_compiles(self) -> Iterator[None]:
+        def tell() -> None:
+            cache.on_miss.remove(tell)
+            self.say("Compiling kernels for this processor. It takes under a minute, and is done only once.")
+
+        cache.on_miss.append(tell)
+        try:
+            yield
+        finally:
+            with suppress(ValueError):
+                cache.on_miss.remove(tell)
+
     def close(self) -> None:
         if self._bar:
-            self._bar.stop()
+            with suppress(OSError):
+                self._bar.stop()
         if self._file:
             with suppress(OSError):
                 self._file.close()

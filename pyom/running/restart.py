@@ -2,26 +2,24 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from pyom._version import __version__
-from pyom.errors import InputError
 from pyom.grid.grid import OWN
-from pyom.halo.team import Team
 from pyom.io.checkpoint import Checkpoint, Checkpoints
 from pyom.io.layout import Box, Share
 from pyom.kernel import Array
 from pyom.model import Model
-from pyom.output.streams import Stream
-from pyom.running.folder import CHECKPOINTS, changes
+from pyom.running import changes
+from pyom.running.outputs import Outputs
+from pyom.settings.tables import Table
 
-# A run can start from another's checkpoint only if these are the same.
-_GEOMETRY = ("grid.", "vertical.", "constants.radius", "time.start", "time.calendar", "preset")
+# Every release writes these. Any other array may be newer than a checkpoint.
+_ESSENTIAL = ("ssh", "u", "v", "temperature", "salinity")
 
 
-def save(checkpoints: Checkpoints, model: Model, streams: Mapping[str, Stream]) -> Path:
+def save(checkpoints: Checkpoints, model: Model, outputs: Outputs) -> Path:
     tile = model.grid.tile
     record = {
         "version": __version__,
@@ -32,71 +30,56 @@ def save(checkpoints: Checkpoints, model: Model, streams: Mapping[str, Stream]) 
         "dt": model.clock.dt,
         "one_level": model.one_level,
         "opening": model.budgets.opening,
-        "streams": {name: stream.saved() for name, stream in streams.items()},
+        "streams": outputs.saved(),
     }
-    arrays = dict(model.context.state.arrays)
-    for name, stream in streams.items():
-        arrays |= _sums(name, stream)
     share = Share(Box(tile.rows, tile.columns), tuple(Box(*idle) for idle in tile.adopted))
-    own = {name: array[OWN] for name, array in arrays.items()}
+    own = {name: array[OWN] for name, array in (model.context.state.arrays | outputs.sums).items()}
     return checkpoints.save(model.steps, own, tile.tiling.shape, share, record)
 
 
-def differences(checkpoint: Checkpoint, model: Model, stated: dict[str, Any]) -> list[str]:
-    """How the model's physics and input data differ from those that made the checkpoint."""
-    old, new = checkpoint.record["inputs"], model.inputs.fingerprints
-    data = [f"  {key}: its file holds other data" for key in new if old.get(key, new[key]) != new[key]]
-    return changes(checkpoint.record["case"], model.settings.as_table(), stated) + data
+def resume(checkpoint: Checkpoint, model: Model, outputs: Outputs) -> list[str]:
+    """Go on with the run that wrote the checkpoint. Returns lines for the log."""
+    record, lines = checkpoint.record, [f"Resuming from {checkpoint.path}, at step {checkpoint.step}."]
+    missing = _read_state(checkpoint, model)
+    _read(checkpoint, model, outputs.sums)  # a new stream has none, and needs none
+    model.steps, model.one_level = checkpoint.step, record["one_level"] or bool(missing)
+    model.start()
+    model.budgets.opening.update(record["opening"])
+    if record["version"] != __version__:
+        lines.append(f"Warning: pyom {record['version']} wrote it, and its numerics may differ from this release's.")
+    return lines + _told(missing)
 
 
-def resume(checkpoint: Checkpoint, model: Model, streams: Mapping[str, Stream]) -> None:
-    """Go on with the run that wrote the checkpoint."""
-    arrays = dict(model.context.state.arrays)
-    for name in streams.keys() & checkpoint.record["streams"].keys():
-        arrays |= _sums(name, streams[name])
-    _read(checkpoint, model, arrays)
-    model.steps, model.one_level = checkpoint.step, checkpoint.record["one_level"]
-    model.start(checkpoint.record["opening"])
-
-
-def find_source(team: Team, path: Path) -> Checkpoint:
-    """The checkpoint that `initial.checkpoint` names."""
-    if team.on_first(path.is_file):
-        return Checkpoint.open(team, path)
-    damaged: list[str] = []
-    for folder in (path / CHECKPOINTS, path):
-        if team.on_first(folder.is_dir) and (found := Checkpoints(team, folder).newest(damaged.append)):
-            if damaged:
-                raise InputError(f"initial.checkpoint: {damaged[0]} To start from the one before, name {found.path}.")
-            return found
-    raise InputError(f"initial.checkpoint: there is no checkpoint at {path}. Name one, or a run's folder.")
-
-
-def check_source(checkpoint: Checkpoint, model: Model, stated: dict[str, Any]) -> None:
-    lines = [line for line in differences(checkpoint, model, stated) if line.lstrip().startswith(_GEOMETRY)]
-    lines = [line for line in lines if "grid.coriolis" not in line]
-    if lines:
-        raise InputError("\n".join([f"initial.checkpoint: {checkpoint.path} is of another grid or calendar.", *lines]))
-
-
-def branch(checkpoint: Checkpoint, model: Model) -> None:
-    """Start a new run from the state of another. A tracer that the other lacks keeps its initial field."""
-    arrays = model.context.state.arrays
-    shared = {name: array for name, array in arrays.items() if name in checkpoint.names}
-    _read(checkpoint, model, shared)
+def branch(checkpoint: Checkpoint, model: Model, stated: Table) -> list[str]:
+    """Start a new run from the state of another. Returns lines for the log."""
+    missing = _read_state(checkpoint, model)
     for flux in model.surface.fluxes:
         flux.restart_count()
-    same_steps = checkpoint.record["dt"] == model.clock.dt and len(shared) == len(arrays)
-    model.one_level = checkpoint.record["one_level"] or not same_steps
+    # Leapfrog's two time levels agree only under the step, the filter and the fluxes that made them.
+    changed = changes.since(checkpoint, model, stated)
+    changed = {key: line for key, line in changed.items() if not changes.within(key, ["initial"])}
+    model.one_level = checkpoint.record["one_level"] or bool(missing or changed)
     model.start()
+    line = f"Starting from {checkpoint.path}, at {model.clock.date(model.time)}, in place of the initial fields."
+    return [line, *_told(missing), *([f"These differ from that run:\n{changes.listed(changed)}"] if changed else [])]
 
 
-def _sums(name: str, stream: Stream) -> dict[str, Array]:
-    return {f"{name}.{variable}": total for variable, total in stream.sums.items()}
+def _read_state(checkpoint: Checkpoint, model: Model) -> list[str]:
+    """Returns the leapfrogged fields that the checkpoint lacks. Other arrays may be there only for some output."""
+    arrays = model.context.state.arrays
+    return [name for name in _read(checkpoint, model, arrays) if len(arrays[name]) == 2]
 
 
-def _read(checkpoint: Checkpoint, model: Model, arrays: Mapping[str, Array]) -> None:
+def _read(checkpoint: Checkpoint, model: Model, arrays: Mapping[str, Array]) -> list[str]:
+    """Returns the names that the checkpoint lacks. Those arrays stay as they are."""
     box = Box(model.grid.tile.rows, model.grid.tile.columns)
+    missing = [name for name in arrays if name not in (*checkpoint.names, *_ESSENTIAL)]
     with model.team.together():
         for name, array in arrays.items():
-            np.copyto(array[OWN], checkpoint.read(name, box))
+            if name not in missing:
+                np.copyto(array[OWN], checkpoint.read(name, box))
+    return missing
+
+
+def _told(missing: list[str]) -> list[str]:
+    return [f"It lacks these, which start from their initial values: {', '.join(missing)}."] if missing else []

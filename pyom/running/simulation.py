@@ -1,35 +1,33 @@
-"""A run: check the case, take the folder, start or resume, step, and write."""
+"""A run: check the case, take the folder, start or resume, step, and say how it ended."""
 
 import os
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+import shlex
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from pyom._version import __version__
-from pyom.case import Case, CaseError, load
-from pyom.errors import BlowUpError, InputError, PyomError, StorageError
+from pyom.case import Case, load
+from pyom.errors import BlowUpError, PyomError, StorageError
 from pyom.halo.launch import check_launcher
 from pyom.halo.team import Team, world
-from pyom.io.checkpoint import Checkpoint, Checkpoints
+from pyom.io.checkpoint import Checkpoints
 from pyom.io.disk import writing
 from pyom.io.lock import lock
-from pyom.kernel import cache
-from pyom.model import Model
-from pyom.output.frame import Frame
-from pyom.output.settings import BLOW_UP, BUDGET, StreamSettings
-from pyom.output.streams import Averages, BudgetStream, Snapshots, Stream
 from pyom.running import restart, summary
-from pyom.running.folder import CHECKPOINTS, LOG, Folder, case_text, changes
+from pyom.running.admission import Start, admit, find_start
+from pyom.running.building import checked_model
+from pyom.running.folder import Folder
 from pyom.running.log import Log
+from pyom.running.loop import step_on
+from pyom.running.outputs import Outputs
+from pyom.running.signals import listening
 from pyom.running.stopping import Stopper, all_or_none
-from pyom.settings import duration
 
 
 @dataclass(frozen=True)
 class Result:
-    """Where a run's files are, and whether it reached its end; if not, the same call goes on with it."""
+    """Where a run's files are, and whether it reached its end; if not, running it again goes on with it."""
 
     folder: Path
     finished: bool
@@ -51,207 +49,105 @@ def run(
     """
     team = world()
     check_launcher(team.size)
-    with all_or_none(team):
-        try:
-            stopper = Stopper(None if wall_time is None else duration.wall_seconds(wall_time))
-        except ValueError as error:
-            raise InputError(f"--wall-time: {error}.") from None
-        with stopper.listening(), closing(Log(team.rank == 0, quiet)) as log:
-            case = case if isinstance(case, Case) else load(case)
-            folder = Folder(Path(f"{case.name}-run" if out is None else out).expanduser())
-            return Simulation(team, case, folder, log, stopper).run(overwrite)
-
-
-def checked_model(case: Case, team: Team, origin: float = 0.0) -> Model:
-    """Build the model, or list every mistake in the case: in its settings and in the inputs that they name."""
-    try:
-        return Model(case._settings, team, origin)
-    except CaseError as refusal:
-        lines = [str(refusal)]
-        if refusal.rest is not None:
-            try:
-                Model(refusal.rest, team, origin)
-            except InputError as more:
-                lines.append(str(more))
-    raise InputError("\n".join(lines))
+    with listening() as listener, all_or_none(team), closing(Log(team.rank == 0, quiet)) as log:
+        stopper = Stopper(wall_time, listener)
+        loaded = case if isinstance(case, Case) else team.on_first(lambda: load(case))
+        folder = Folder(Path(os.path.expanduser(f"{loaded.name}-run" if out is None else out)))
+        result = Simulation(team, loaded, folder, log, stopper).run(overwrite)
+        team.barrier()  # a launcher may kill the other ranks as soon as one has left
+    return result
 
 
 class Simulation:
+    """One run on a team. Building it checks the case, and touches no file."""
+
     def __init__(self, team: Team, case: Case, folder: Folder, log: Log, stopper: Stopper) -> None:
         self._team, self._case, self._folder, self._log, self._stopper = team, case, folder, log, stopper
-        self.model = checked_model(case, team)
-        self._checkpoints = Checkpoints(team, folder.path / CHECKPOINTS, self.model.settings.checkpoints.keep)
-        self._streams: dict[str, Stream] = {}
+        self._model = checked_model(case, team)
+        self._checkpoints = Checkpoints(team, folder.checkpoints, self._model.settings.checkpoints.keep)
         self._budget: dict[str, float] = {}
-        self._saved_step = -1
+        self._newest: tuple[int, Path] | None = None  # checkpoint, with its step
 
     def run(self, overwrite: bool) -> Result:
-        with lock(self._team, self._folder.path), ExitStack() as files, self._telling_of_compiles():
-            own, source = self._take_folder(overwrite)
-            model = self.model
-            if own and own.step > model.last_step:
-                self._log.say(f"{self._folder.path} is at step {own.step} already, beyond time.duration.")
-                return Result(self._folder.path, True, own.step)
-            try:
-                self._start(own, source, files)
-                finished = self._step_to_the_end()
-            except PyomError as error:
-                if isinstance(error, BlowUpError):
-                    error = BlowUpError(f"{error}{self._save_blow_up()}")
-                self._log.record(str(error))
-                raise error from None
-            for stream in self._streams.values():
-                stream.series.close()
-        return Result(self._folder.path, finished, model.steps)
+        team, folder, log = self._team, self._folder, self._log
+        with lock(team, folder.path):
+            start = self._admitted(overwrite)
+            model, first = self._model, start.own.step if start.own else 0
+            if any(team.gather_all(self._stopper.signalled)):
+                log.say(f"Stopped on a signal before the first step. Nothing in {folder.path} was changed.")
+                return Result(folder.path, False, first)
+            self._prepare_folder(start)
+            with closing(Outputs(model, folder, self._report)) as outputs, log.telling_of_compiles():
+                try:
+                    self._begin(start, outputs)
+                    why = step_on(model, outputs, lambda: self._save(outputs), log, self._stopper)
+                    outputs.finish(at_the_end=why is None)
+                except PyomError as error:
+                    told = self._blown_up(error, outputs) if isinstance(error, BlowUpError) else error
+                    log.record(str(told))
+                    raise told from None
+            log.say(*summary.ending(model, self._budget, model.steps - first - 1))
+            log.say(summary.last_line(model, folder.path, why, overwrite))
+        return Result(folder.path, why is None, model.steps)
 
-    def _take_folder(self, overwrite: bool) -> tuple[Checkpoint | None, Checkpoint | None]:
-        """The checkpoint to resume from, or else one to branch from. Nothing is changed until all is checked."""
-        team, folder, settings = self._team, self._folder, self.model.settings
-        table, stated = settings.as_table(), self._case._table
-        earlier = team.on_first(folder.earlier_case)
-        own = None if overwrite else self._checkpoints.newest(lambda line: self._log.say(f"Warning: {line}"))
-        earlier = earlier or (own.record["case"] if own else None)
-        team.on_first(lambda: folder.spare_strangers(table, earlier))
+    def _admitted(self, overwrite: bool) -> Start:
+        def warn(line: str) -> None:
+            self._log.say(f"Warning: {line}")
 
-        source = None
-        if not own and settings.initial.checkpoint:
-            source = restart.find_source(team, Path(settings.initial.checkpoint))
-            restart.check_source(source, self.model, stated)
-            if team.on_first(lambda: source.path.parent.resolve() == self._checkpoints.folder.resolve()):
-                raise InputError("initial.checkpoint: it is in this run's own folder. Choose another --out.")
-        if origin := own.record["origin"] if own else source.record["time"] if source else 0.0:
-            del self.model  # so that two are never in memory at once
-            self.model = checked_model(self._case, team, origin)
+        start = find_start(self._model, self._folder, self._checkpoints, overwrite, warn)
+        if start.origin:
+            del self._model  # so that two are never in memory at once
+            self._model = checked_model(self._case, self._team, start.origin)
+        admit(start, self._model, self._case._table, self._folder)
+        return start
 
-        if earlier and not overwrite:
-            lines = restart.differences(own, self.model, stated) if own else changes(earlier, table, stated)
-            lines += self._changed_streams(own) if own else []
-            if lines:
-                cure = "Use --overwrite to start again here, or a new --out"
-                cure += f" with --from {own.path} to go on from that state." if own else "."
-                raise InputError("\n".join([f"{folder.path} holds a run with other settings:", *lines, cure]))
-        if overwrite:
+    def _prepare_folder(self, start: Start) -> None:
+        """In an order that a kill at any point leaves fit for the same command."""
+        team, folder, settings, earlier = self._team, self._folder, self._model.settings, start.earlier
+        team.on_first(lambda: folder.mark_unsaved(not start.own))
+        if start.overwrite:
             self._checkpoints.clear()
-        if earlier and not own:
+        if earlier and not start.own:
             team.on_first(lambda: folder.empty(earlier))
-        return own, source
+        team.on_first(lambda: folder.save_case(settings, start.dropped(settings)))
+        with team.together(), writing(folder.log):
+            self._log.open(folder.log)
 
-    def _changed_streams(self, checkpoint: Checkpoint) -> list[str]:
-        old, new = checkpoint.record["case"].get("output", {}), self.model.settings.as_table()["output"]
-        return [
-            f"  output.{name}: was {old[name]}; give the changed stream a new name"
-            for name in new
-            if name in old and any(old[name][key] != new[name][key] for key in ("variables", "average"))
-        ]
-
-    def _start(self, own: Checkpoint | None, source: Checkpoint | None, files: ExitStack) -> None:
-        team, folder, log, model = self._team, self._folder, self._log, self.model
-        text = case_text(model.settings)
-        team.on_first(lambda: folder.save_case(text))
-        with team.together(), writing(folder.path / LOG):
-            log.open(folder.path / LOG)
-        log.say(f"pyom {__version__}: {self._case.name}, into {folder.path}")
-        for line in summary.set_up(model):
-            log.say(line)
-
-        self._frame = Frame(model, text)
-        for name, settings in model.settings.output.items():
-            kind = Averages if settings.average else Snapshots
-            self._streams[name] = kind(model, self._frame, folder.stream(name), settings)
-        self._streams[BUDGET] = BudgetStream(model, self._frame, folder.stream(BUDGET), self._report)
-
-        if own:
-            log.say(f"Resuming from {own.path}, at step {own.step}.")
-            restart.resume(own, model, self._streams)
-            self._saved_step = own.step
-        elif source:
-            log.say(f"Starting from {source.path}, at {model.clock.date(model.time)}.")
-            restart.branch(source, model)
+    def _begin(self, start: Start, outputs: Outputs) -> None:
+        model, log = self._model, self._log
+        log.say(
+            f"pyom {__version__}: {self._case.name}, into {self._folder.path}",
+            *summary.set_up(model, model.grid.tile.tiling),
+        )
+        log.say(*(f"{self._folder.stream(name)} is no longer written." for name in start.dropped(model.settings)))
+        if start.own:
+            log.say(*restart.resume(start.own, model, outputs))
+            self._newest = start.own.step, start.own.path
+        elif start.source:
+            log.say(*restart.branch(start.source, model, self._case._table))
         else:
             model.start()
-        for line in summary.warnings(model):
-            log.say(line)
-        for name, stream in self._streams.items():
-            if own and name in own.record["streams"]:
-                stream.resume(own.record["streams"][name])
-            else:
-                stream.begin()
-            # ABANDON
+        log.say(*summary.warnings(model))
+        outputs.open(start.own.record["streams"] if start.own else {})
 
-    def _step_to_the_end(self) -> bool:
-        model, stopper, log = self.model, self._stopper, self._log
-        settings, stopwatch, dt = model.settings.checkpoints, model.context.stopwatch, model.clock.dt
-        first, signalled, late = model.steps, False, False
-        due = self._next_checkpoint()
-        saved_at = began = time.monotonic()
-        while model.steps < model.last_step and not (signalled or late):
-            overdue = began - saved_at >= settings.wall_time.amount
-            signalled, late, overdue = model.step([stopper.signalled, stopper.out_of_time(), overdue])
-            for stream in self._streams.values():
-                stream.after_step()
-            if overdue or model.steps == due:
-                self._save()
-                due, saved_at = self._next_checkpoint(), time.monotonic()
-            log.progress(model.steps * dt, model.last_step * dt)
-            stopwatch.lap("output")
-            ended = time.monotonic()
-            if model.steps == first + 1:  # that one loaded the kernels
-                stopwatch.seconds.clear()
-            else:
-                stopper.slowest = max(stopper.slowest, ended - began)
-            began = ended
-
-        self._save()
-        finished = model.steps == model.last_step
-        if finished:
-            for stream in self._streams.values():
-                stream.end()
-        stopwatch.lap("output")
-        for line in summary.ending(model, self._budget, model.steps - first - 1):
-            log.say(line)
-        date = model.clock.date(model.time)
-        if finished:
-            log.say(f"Finished at {date}, after {model.steps} steps. The output is in {self._folder.path}")
-        else:
-            why = "on a signal" if signalled else "for lack of wall time"
-            log.say(f"Stopped {why} at {date}, step {model.steps}, with a checkpoint. The same command goes on.")
-        return finished
-
-    def _next_checkpoint(self) -> int | None:
-        every = self.model.settings.checkpoints.every
-        return self.model.clock.next_multiple(every, self.model.steps) if every else None
-
-    def _save(self) -> None:
-        if self._saved_step != self.model.steps:
-            path = restart.save(self._checkpoints, self.model, self._streams)
-            self._saved_step = self.model.steps
-            self._log.record(f"checkpoint {path.name}")
+    def _save(self, outputs: Outputs) -> None:
+        if self._newest and self._newest[0] == self._model.steps:
+            return
+        path = restart.save(self._checkpoints, self._model, outputs)
+        if not self._newest:
+            self._team.on_first(lambda: self._folder.mark_unsaved(False))
+        self._newest = self._model.steps, path
+        self._log.record(f"checkpoint {path.name}")
 
     def _report(self, budget: dict[str, float]) -> None:
-        self._budget = budget
-        self._log.record(f"{self.model.clock.date(self.model.time)}  step {self.model.steps}  {summary.budget(budget)}")
+        model, self._budget = self._model, budget
+        self._log.record(f"{model.clock.date(model.time)}  step {model.steps}  {summary.budget(budget)}")
 
-    def _save_blow_up(self) -> str:
-        """Write the state as output, for plotting, and say where."""
-        path = self._folder.stream(BLOW_UP)
-        names = ("ssh", "u", "v", *(tracer.variable.name for tracer in self.model.water.tracers))
+    def _blown_up(self, error: BlowUpError, outputs: Outputs) -> BlowUpError:
+        lines = [str(error)]
         with suppress(StorageError):
-            state = Snapshots(self.model, self._frame, path, StreamSettings(every="1 step", variables=names))  # type: ignore[arg-type]
-            state.begin()
-            for stream in (state, *self._streams.values()):
-                stream.series.close()
-            return f"\nThe state is saved in {path}, for plotting. Run again with --overwrite, or a new --out."
-        return ""
-
-    @contextmanager
-    def _telling_of_compiles(self) -> Iterator[None]:
-        def tell() -> None:
-            cache.on_miss.remove(tell)
-            self._log.say("Compiling kernels for this processor. It takes under a minute, and is done only once.")
-
-        cache.on_miss.append(tell)
-        try:
-            yield
-        finally:
-            with suppress(ValueError):
-                cache.on_miss.remove(tell)
+            path = outputs.save_blow_up()
+            outputs.finish(at_the_end=False)
+            lines.append(f"The state is saved in {path}, for plotting.")
+        onward = f", perhaps with --from {shlex.quote(str(self._newest[1]))}" if self._newest else ""
+        return BlowUpError("\n".join([*lines, f"Run again with --overwrite, or in a new --out{onward}."]))

@@ -1,49 +1,42 @@
 """Ending a run early and in good order: on a signal, as its wall time nears, or when one rank fails."""
 
-import signal
 import sys
-import threading
 import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pyom.errors import PyomError
+from pyom.errors import InputError, PyomError
 from pyom.halo.team import Team
+from pyom.running.signals import Listener
+from pyom.settings.duration import wall_seconds
 
-_SIGNALS = (signal.SIGTERM, signal.SIGUSR1, signal.SIGINT)
 # Time left over for the last checkpoint: a share of the wall time, within these bounds in seconds.
 _SHARE, _LEAST, _MOST = 0.05, 1.0, 300.0
 
 
 class Stopper:
-    """Says when this rank wants to stop. The model's next reduction tells the others."""
+    """Says when this rank wants to stop. The wall time counts from when the listener began."""
 
-    def __init__(self, wall_time: float | None) -> None:
-        self._started, self._wall_time = time.monotonic(), wall_time
-        self.signalled = False
-        self.slowest = 0.0  # seconds for the slowest step so far, with its output
-
-    @contextmanager
-    def listening(self) -> Iterator[None]:
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        earlier = {number: signal.signal(number, self._hear) for number in _SIGNALS}
+    def __init__(self, wall_time: str | float | None, listener: Listener | None = None) -> None:
+        self._listener = listener or Listener()
         try:
-            yield
-        finally:
-            for number, handler in earlier.items():
-                signal.signal(number, handler or signal.SIG_DFL)
+            seconds = float("inf") if wall_time is None else wall_seconds(wall_time)
+        except ValueError as error:
+            raise InputError(f"--wall-time: {str(error).rstrip('.?')}.") from None
+        self._end = self._listener.since + seconds - min(max(_SHARE * seconds, _LEAST), _MOST)
+        self._slowest = 0.0
+
+    @property
+    def signalled(self) -> bool:
+        return self._listener.heard
+
+    def allow_for(self, seconds: float) -> None:
+        """Note how long a step took, with its output and any checkpoint."""
+        self._slowest = max(self._slowest, seconds)
 
     def out_of_time(self) -> bool:
-        if self._wall_time is None:
-            return False
-        margin = min(max(_SHARE * self._wall_time, _LEAST), _MOST) + 2 * self.slowest
-        return time.monotonic() - self._started + margin >= self._wall_time
-
-    def _hear(self, *_: object) -> None:
-        self.signalled = True
+        return time.monotonic() + 2 * self._slowest >= self._end
 
 
 @contextmanager
@@ -57,10 +50,6 @@ def all_or_none(team: Team) -> Iterator[None]:
             raise
         if first:
             told = str(error) if isinstance(error, PyomError) else traceback.format_exc().rstrip()
-            print(
-                f"pyom: rank {team.rank} failed, so all ranks are stopped.\n{told}",
-                file=sys.stderr,
-                flush=True,
-            )
-        time.sleep(0.2 if first else 5.0)  # for the launcher to pass the message on
+            print(f"pyom: rank {team.rank} failed, so all ranks are stopped.\n{told}", file=sys.stderr, flush=True)
+        time.sleep(0.5 if first else 10.0)  # for the launcher to pass the message on
         team.comm.Abort(error.status if isinstance(error, PyomError) else 1)
