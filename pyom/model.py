@@ -69,6 +69,7 @@ class Model:
         )
         self.surface = Surface(context, settings.surface, settings.tracers.passive, self.sea, self.water)
         self.core = settings.build_core(context, initial, self.sea, self.water, self.surface)
+        self.water.connect(self.core, self.surface.stress)
         self.budgets = Budgets(context, self.sea, self.water, self.core)
         offer_diagnostics(context, settings.diagnostics, self.sea, self.water, self.core, self.surface)
         self._check_output_names()

@@ -1,9 +1,12 @@
 """All the settings of a case, and the presets that fill in its schemes."""
 
+import importlib
+import pkgutil
 from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from pyom import bgrid, cgrid, physics, tracers
 from pyom.bgrid import barotropic as b_surface
 from pyom.bgrid import core as b_core
 from pyom.bgrid.grid import BGrid
@@ -28,6 +31,11 @@ from pyom.settings.base import Choice, Settings
 from pyom.settings.constants import Constants
 from pyom.tracers.settings import TracerSettings
 from pyom.tracers.water import Water
+
+# Defining a scheme makes it a choice, so every file of terms is imported.
+for _package in (bgrid, cgrid, physics, tracers):
+    for _module in pkgutil.iter_modules(_package.__path__, f"{_package.__name__}."):
+        importlib.import_module(_module.name)
 
 # These may change from one part of a run to the next, since the ocean does not feel them.
 NOT_PHYSICS = ("description", "time.duration", "output", "budget", "checkpoints", "parallel", "diagnostics")

@@ -55,13 +55,14 @@ class BCore:
         self._context, self._sea, self._water = context, sea, water
         flow = self.flow = Flow(context, sea, initial)
         self.u, self.v = flow.u, flow.v
+        self.drag_law = settings.bottom_drag
         self._faces = FaceTransports(flow, free_surface.diffusivity(flow), surface.load.height)
         self._barotropic = Barotropic(flow, free_surface)
         slow = {
             "momentum advection": settings.advection.build(flow),
             "pressure gradient": pressure_gradient(flow, water),
             "surface load": load_gradient(flow, surface.load),
-            "viscosity": settings.viscosity.build(flow),
+            "viscosity": settings.viscosity.build(flow, water),
             "wind stress": wind_stress(flow, surface.stress),
             "bottom drag": bottom_drag(flow, settings.bottom_drag),
         }

@@ -20,19 +20,20 @@ from pyom.grid.mesh import TRACER
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.lateral import default_viscosity, lateral_coefficient
 from pyom.settings.base import Coefficient, Fraction, Scheme
+from pyom.tracers.water import Water
 
 
 class Viscosity(Scheme):
     """Friction along the levels."""
 
     @abstractmethod
-    def build(self, flow: Flow) -> Term | None: ...
+    def build(self, flow: Flow, water: Water) -> Term | None: ...
 
 
 class NoViscosity(Viscosity, name="none"):
     """Inviscid."""
 
-    def build(self, flow: Flow) -> None:
+    def build(self, flow: Flow, water: Water) -> None:
         return None
 
 
@@ -44,7 +45,7 @@ class Laplacian(Viscosity, name="laplacian"):
     slip: Fraction = 0.0
     """At walls: 0 is no slip, 1 is free slip."""
 
-    def build(self, flow: Flow) -> Term:
+    def build(self, flow: Flow, water: Water) -> Term:
         context, key = flow.context, "momentum.viscosity.coefficient"
         viscosity = lateral_coefficient(
             context, self.coefficient, key, 1, lambda size: default_viscosity(context, size)

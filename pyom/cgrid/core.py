@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pyom.cgrid import filtered, flux_form, rotated, split_explicit  # noqa: F401  (importing a scheme makes it a choice)
 from pyom.cgrid.advection import MomentumAdvection
 from pyom.cgrid.flow import Flow, Wet, add_gradient, is_wet
 from pyom.cgrid.free_surface import Forces, FreeSurface
@@ -61,6 +60,7 @@ class CCore:
         self._context, self._sea, self._water = context, sea, water
         flow = self.flow = Flow(context, sea, initial)
         self.u, self.v = (c.velocity for c in flow.components)
+        self.drag_law = settings.bottom_drag
         self._flux_form = settings.advection.flux_form
         self._semi_implicit = settings.pressure_gradient.semi_implicit
         self.internal_wave_share = 0.5 if self._semi_implicit else 1.0
@@ -83,7 +83,7 @@ class CCore:
             "pressure gradient": settings.pressure_gradient.build(flow, water.seawater),
             "surface pressure": self._slope_of(sea.ssh.now),
             "surface load": self._slope_of(surface.load.height) if surface.load.active else None,
-            "viscosity": settings.viscosity.build(flow, water.seawater),
+            "viscosity": settings.viscosity.build(flow, water),
             "wind stress": wind_stress(flow, surface.stress),
             "bottom drag": self._drag,
         }

@@ -22,6 +22,7 @@ from pyom.grid.vertical import Depths, centre_of
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.seawater import Seawater
 from pyom.settings.base import Positive
+from pyom.tracers.water import Water
 
 # Fills, for one component's faces on a patch, how much deeper the surface goes than the level in crossing them.
 Dips = Callable[[Component, Array, Patch], None]
@@ -31,8 +32,8 @@ class Rotated(Harmonic):
     @abstractmethod
     def dips(self, flow: Flow, seawater: Seawater) -> Dips: ...
 
-    def build(self, flow: Flow, seawater: Seawater) -> Term:
-        context, mesh, find_dips = flow.context, flow.grid.mesh, self.dips(flow, seawater)
+    def build(self, flow: Flow, water: Water) -> Term:
+        context, mesh, find_dips = flow.context, flow.grid.mesh, self.dips(flow, water.seawater)
         nu, thickness = self.viscosity(flow), corner_thickness(flow, self.slip)
         steep = flow.steep = Vector(context.window(1), context.window(1))
         dips, links = (context.window(), context.window()), Links(*(context.window() for _ in Links._fields))

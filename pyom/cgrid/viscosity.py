@@ -18,8 +18,8 @@ from pyom.frame.stepping import Stage
 from pyom.grid.grid import quotient, shifted
 from pyom.kernel import Array, kernel
 from pyom.physics.lateral import default_viscosity, lateral_coefficient
-from pyom.physics.seawater import Seawater
 from pyom.settings.base import Coefficient, Fraction, Scheme
+from pyom.tracers.water import Water
 
 KEY = "momentum.viscosity.coefficient"
 
@@ -28,13 +28,13 @@ class Viscosity(Scheme):
     """Friction along the levels."""
 
     @abstractmethod
-    def build(self, flow: Flow, seawater: Seawater) -> Term | None: ...
+    def build(self, flow: Flow, water: Water) -> Term | None: ...
 
 
 class NoViscosity(Viscosity, name="none"):
     """Inviscid."""
 
-    def build(self, flow: Flow, seawater: Seawater) -> None:
+    def build(self, flow: Flow, water: Water) -> None:
         return None
 
 
@@ -52,7 +52,7 @@ class Harmonic(Viscosity):
 class Laplacian(Harmonic, name="laplacian"):
     """Harmonic viscosity, in divergence and vorticity."""
 
-    def build(self, flow: Flow, seawater: Seawater) -> Term:
+    def build(self, flow: Flow, water: Water) -> Term:
         operator = _Operator(flow, self.viscosity(flow), self.slip)
         return lambda band, stage: operator(flow.before, 1.0, flow.tendency, band.cells)
 
@@ -65,7 +65,7 @@ class Biharmonic(Viscosity, name="biharmonic"):
     slip: Fraction = 0.0
     """At walls: 0 is no slip, 1 is free slip."""
 
-    def build(self, flow: Flow, seawater: Seawater) -> Term:
+    def build(self, flow: Flow, water: Water) -> Term:
         strength = lateral_coefficient(flow.context, self.coefficient, KEY, 2, lambda size: 0.1 * size**3 / 8)
         operator = _Operator(flow, np.sqrt(strength), self.slip)
         once = Vector(flow.context.window(), flow.context.window())

@@ -7,6 +7,7 @@ from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage
 from pyom.frame.trends import Trends
 from pyom.kernel import Array
+from pyom.physics.drag import BottomDrag
 
 # Faster than this, in m/s, the flow has blown up.
 FASTEST = 200.0
@@ -23,6 +24,7 @@ class Core(Protocol):
     u: Levels
     v: Levels
     trends: Trends
+    drag_law: BottomDrag
     internal_wave_share: float  # of leapfrog's stability limit that internal waves use, against the explicit scheme
 
     def advance(self, stage: Stage) -> None:

@@ -126,9 +126,9 @@ class Sigma(Coordinate, name="sigma"):
     """Levels that follow the floor. A list of `levels` gives their proportions. For the C grid."""
 
     surface: NonNegative = 0.0
-    """How strongly a count of levels is refined towards the surface: theta_s of Shchepetkin and McWilliams (2009), up to 10."""
+    """How strongly levels are refined towards the surface, by a hyperbolic cosine; up to 10."""
     bottom: NonNegative = 0.0
-    """And towards the floor: their theta_b, up to 4."""
+    """And towards the floor, by an exponential; up to 4."""
 
     @pydantic.model_validator(mode="after")
     def _moderate(self) -> Self:

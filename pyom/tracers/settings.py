@@ -8,7 +8,6 @@ from pydantic import AfterValidator
 from pyom.fields import Field
 from pyom.frame.variables import VARIABLES
 from pyom.settings.base import Choice, Settings, Switch
-from pyom.tracers import fct, quick  # noqa: F401  (importing a scheme makes it a choice)
 from pyom.tracers.advection import Advection
 from pyom.tracers.diffusion import Diffusion
 

@@ -1,7 +1,9 @@
 """The water's properties: every tracer, the density that they give, and their step on one band."""
 
+from pyom.forcing.stress import Stress
 from pyom.frame.bands import Band, Patch, columns, rows
 from pyom.frame.context import Context, Term
+from pyom.frame.core import Core
 from pyom.frame.initial import Initial
 from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage
@@ -50,6 +52,9 @@ class Water:
         if diffusion := settings.diffusion.build(context, self.tracers):
             self.terms.append(("tracer diffusion", diffusion))
         self._columns = Columns(context, context.grid.cells.volume, sea.stretch)
+
+    def connect(self, core: Core, stress: Stress) -> None:
+        """Meet the parts that are built later."""
 
     def anomaly(self, out: Array, patch: Patch) -> None:
         """(density - reference) / reference, now."""
