@@ -15,5 +15,5 @@ class Plot(Command):
         parser.add_argument("folder", metavar="DIR", help="the run's folder")
 
     def act(self, options: Namespace) -> int:
-        pyom.plot(options.folder)
+        print(*pyom.plot(options.folder), sep="\n")
         return 0

@@ -1,0 +1,1 @@
+"""Pictures of what a run wrote, drawn from its files alone."""
