@@ -13,6 +13,17 @@ from pyom.kernel import Array
 _MARGIN = 0.4
 
 
+def fastest_decay(context: Context, order: int, at: Position = TRACER) -> Array:
+    """The [j, i] decay rate of the shortest wave under the Laplacian to the power `order`, for a coefficient of 1."""
+    dx, dy = context.grid.mesh.dx(at), context.grid.mesh.dy(at)
+    return np.asarray((4 / dx**2 + 4 / dy**2) ** order)
+
+
+def ceiling(context: Context, fastest: Array) -> Array:
+    """The largest coefficient that the model chooses by itself."""
+    return _MARGIN / (context.dt * fastest)
+
+
 def lateral_coefficient(
     context: Context,
     given: Field | None,
@@ -22,11 +33,10 @@ def lateral_coefficient(
     at: Position = TRACER,
 ) -> Array:
     """The [j, i] coefficient of the Laplacian to the power `order`. `scaled` is given the grid length."""
-    dx, dy = context.grid.mesh.dx(at), context.grid.mesh.dy(at)
-    fastest = (4 / dx**2 + 4 / dy**2) ** order  # the decay rate of the shortest wave, for a coefficient of 1
+    fastest = fastest_decay(context, order, at)
 
     def stable() -> Array:
-        return np.asarray(np.minimum(scaled(np.sqrt(dx * dy)), _MARGIN / (context.dt * fastest)))
+        return np.asarray(np.minimum(scaled(np.sqrt(context.grid.mesh.area(at))), ceiling(context, fastest)))
 
     values = context.coefficient(given, key, f"m{2 * order}/s", stable, at)
     context.limit(key.removesuffix(".coefficient"), f"lower {key}", lambda: values * fastest)

@@ -53,3 +53,8 @@ def control(what: str, figure: float) -> Check:
 def order(spacings: Sequence[float], errors: Sequence[float]) -> float:
     """The lowest order of convergence between one grid and the next."""
     return float(np.min(np.diff(np.log(errors)) / np.diff(np.log(spacings))))
+
+
+def conserved(what: str, figures: Sequence[float], expected: bool = True) -> Check:
+    """The worst of some trials of a scheme that should have a property; or the best, as a control, if it should not."""
+    return vanishes(what, np.max(figures)) if expected else control(what, np.min(figures))

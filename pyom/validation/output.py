@@ -40,7 +40,9 @@ class Output:
         if name not in self.snapshots:
             raise InputError(f'{self.folder / "snapshots.nc"} has no "{name}". Add it to output.snapshots.variables.')
         variable = self.snapshots[name]
-        return variable.rename({dim: str(variable[dim].attrs["axis"]).lower() for dim in variable.dims if dim != "time"})
+        return variable.rename(
+            {dim: str(variable[dim].attrs["axis"]).lower() for dim in variable.dims if dim != "time"}
+        )
 
     def _path(self, name: str) -> Path:
         if not (self.folder / name).is_file():

@@ -38,3 +38,5 @@ GEOMETRIES: dict[str, dict[str, Any]] = {
         "coriolis": -1e-4,
     },
 }
+
+OPEN_SEA: dict[str, Any] = {"grid.depth": 1000.0, "grid.periodic": ["x", "y"]}

@@ -22,9 +22,10 @@ class Study(ABC):
     bundled: ClassVar[str]  # its case; by default the one of the same name
     long: ClassVar[bool] = False  # whether it is left out unless named, or unless all are run in full
 
-    def __init_subclass__(cls, name: str, case: str | None = None) -> None:
-        cls.name, cls.bundled = name, case or name
-        Study.known[name] = cls
+    def __init_subclass__(cls, name: str | None = None, case: str | None = None) -> None:
+        cls.bundled = case or getattr(cls, "bundled", name or "")
+        if name:
+            cls.name, Study.known[name] = name, cls
 
     def __init__(self, preset: str, full: bool) -> None:
         self.preset, self.full = preset, full

@@ -49,7 +49,9 @@ class Circulation(Study, name="circulation", case="global"):
         yield above("Equatorial Undercurrent, 160 to 120 W, m/s eastward", core, 0.05)
         yield above("its excess over the surface flow, m/s", core - float(profile[0]), 0.05)
         yield between("range of sea level, m", float(ssh.max() - ssh.min()), 2, 4)
-        yield below("grid noise in sea level: 99th percentile, m", np.nanpercentile(np.abs(checkerboard(ssh)), 99), 0.02)
+        yield below(
+            "grid noise in sea level: 99th percentile, m", np.nanpercentile(np.abs(checkerboard(ssh)), 99), 0.02
+        )
         yield below("grid noise in the surface flow, over its RMS", zigzag(last(run, "u")[0], last(run, "v")[0]), 0.15)
 
     def draw(self, outputs: Outputs, figure: "Figure") -> None:

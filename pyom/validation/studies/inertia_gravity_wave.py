@@ -10,42 +10,63 @@ from pyom.validation.checks import Check, above, below, order
 from pyom.validation.output import Output, rms
 from pyom.validation.pictures import convergence, shade
 from pyom.validation.study import Outputs, Study
+from pyom.validation.terms import leads_c_grid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from xarray import DataArray
 
 _AMPLITUDE, _WAVELENGTHS = 1e-3, (5000e3, 4330e3)  # m, as the case has them
+_SPLIT = {"scheme": "split-explicit"}
+_C_GRID_SURFACES: dict[str, dict[str, Any]] = {
+    "explicit": {"scheme": "explicit"},
+    "filtered": {"scheme": "filtered"},
+    "split-centred": _SPLIT | {"integration": "centred"},
+    "split-unfiltered": _SPLIT | {"filter": "none"},
+    "explicit-linear": {"scheme": "explicit", "linear": True},
+    "filtered-linear": {"scheme": "filtered", "linear": True},
+    "split-linear": {**_SPLIT, "linear": True},
+}
 
 
 class InertiaGravityWave(Study, name="inertia-gravity-wave"):
     @property
-    def spacings(self) -> list[int]:
-        return [200, 100, 50, 25] if self.full else [200, 100, 50]
+    def ladders(self) -> dict[str, list[int]]:
+        """Grid lengths in km, for the preset's own free surface and for the others."""
+        spacings = [200, 100, 50, 25] if self.full else [200, 100, 50]
+        return {"preset": spacings} | dict.fromkeys(
+            _C_GRID_SURFACES if leads_c_grid(self.preset) else (), spacings[:-1]
+        )
 
     def runs(self) -> dict[str, Case]:
-        waves = 2 if self.full else 1  # each way; the second only repeats the first
-
-        def grid(km: int) -> dict[str, Any]:
-            sides = {f"grid.{name}": [0.0, waves * length] for name, length in zip("xy", _WAVELENGTHS, strict=True)}
-            return sides | {"grid.nx": waves * 5000 // km, "grid.ny": waves * 4400 // km}
-
-        # Short steps and no filter, whose damping is of first order in time, leave the error of space alone.
-        ladder = {f"{km}km": self.case(grid(km) | {"time.step": km, "time.filter": "none"}) for km in self.spacings}
-        return ladder | {"preset": self.case(grid(25))}
+        runs = {"25km": self.case({} if self.full else one_wave(25))}
+        for surface, spacings in self.ladders.items():
+            scheme = {} if surface == "preset" else {"free_surface": _C_GRID_SURFACES[surface]}
+            for km in spacings:  # filters are of first order in time, so the step shrinks as the square
+                runs[f"{surface}-{km}km"] = self.case(one_wave(km) | scheme | {"time.step": km**2 / 250})
+        return runs
 
     def checks(self, outputs: Outputs) -> Iterator[Check]:
-        yield above("order in space", order(self.spacings, self._errors(outputs)), 1.8)
-        yield below("RMS error at 25 km, % of the amplitude", 100 * rms(error(outputs["preset"])), 3)
+        yield below("RMS error at 25 km, % of the amplitude", 100 * rms(error(outputs["25km"])), 3)
+        for surface, spacings in self.ladders.items():
+            yield above(f"order in space: {surface} free surface", order(spacings, self._errors(outputs, surface)), 1.8)
 
     def draw(self, outputs: Outputs, figure: "Figure") -> None:
         left, right = figure.subplots(1, 2)
-        shade(left, 100 * error(outputs["preset"]), "error of sea level at 25 km, % of the amplitude")
-        errors = {"sea level": self._errors(outputs)}
-        convergence(right, self.spacings, errors, xlabel="grid length, km", title="RMS error over the amplitude")
+        shade(left, 100 * error(outputs["25km"]), "error of sea level at 25 km, % of the amplitude")
+        errors = {"sea level": self._errors(outputs, "preset")}
+        convergence(
+            right, self.ladders["preset"], errors, xlabel="grid length, km", title="RMS error over the amplitude"
+        )
 
-    def _errors(self, outputs: Outputs) -> list[float]:
-        return [rms(error(outputs[f"{km}km"])) for km in self.spacings]
+    def _errors(self, outputs: Outputs, surface: str) -> list[float]:
+        return [rms(error(outputs[f"{surface}-{km}km"])) for km in self.ladders[surface]]
+
+
+def one_wave(km: int) -> dict[str, Any]:
+    """A quarter of the case's domain, which the rest only repeats."""
+    sides = {f"grid.{name}": [0.0, length] for name, length in zip("xy", _WAVELENGTHS, strict=True)}
+    return sides | {"grid.nx": 5000 // km, "grid.ny": 4400 // km}
 
 
 def error(run: Output) -> "DataArray":

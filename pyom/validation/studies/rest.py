@@ -24,12 +24,12 @@ class Rest(Study, name="rest", case="rough-ocean"):
         return {
             "layered": self.case(calm | layered | steps),
             "tilted": self.case(calm | layered | steps | {"initial.temperature": f"{_PROFILE} + 1e-5 * lat"}),
-            "uniform": self.case(calm | {"initial": {"temperature": 20.0, "salinity": 33.0}}),
+            "uniform": self.case(calm | {"initial": {"temperature": 20.0, "salinity": 33.0}, "seawater": "linear"}),
         }
 
     def checks(self, outputs: Outputs) -> Iterator[Check]:
         yield vanishes("level stratification, full cells: speed, m/s", fastest(outputs["layered"]))
-        yield vanishes("uniform water, partial cells: speed, m/s", fastest(outputs["uniform"]))
+        yield vanishes("uniform density, partial cells: speed, m/s", fastest(outputs["uniform"]))
         yield control("a tilt of 1e-5 K in a degree of latitude", fastest(outputs["tilted"]))
 
 

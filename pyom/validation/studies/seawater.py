@@ -52,4 +52,6 @@ def gibbs_density(run: Output) -> Array:
     import gsw
 
     salinity, pressure = run["salinity"][0].values, -run["salinity"].z.values[:, None, None]
-    return np.asarray(gsw.rho_t_exact(salinity, gsw.t_from_CT(salinity, run["temperature"][0].values, pressure), pressure))
+    return np.asarray(
+        gsw.rho_t_exact(salinity, gsw.t_from_CT(salinity, run["temperature"][0].values, pressure), pressure)
+    )

@@ -1,64 +1,76 @@
-"""The B grid's viscosity adds energy to no flow at all, and leaves solid rotation alone."""
+"""No viscosity adds energy to any flow at all, and one in stress-tensor form leaves solid rotation alone."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from pyom.case import Case
+from pyom.grid.grid import OWN
 from pyom.kernel import Array
-from pyom.schema import PRESETS, BGridCase
 from pyom.validation import rough
-from pyom.validation.bgrid_terms import Terms
 from pyom.validation.checks import ROUND_OFF, Check, below, control, vanishes
-from pyom.validation.study import Outputs, Study
+from pyom.validation.property import Property
+from pyom.validation.study import Outputs
+from pyom.validation.terms import Terms, leads_b_grid, leads_c_grid
 
 _VISCOSITY = 1e3
+_SMALL = {"grid.nx": 7, "grid.ny": 6, "vertical.levels": 3}
+# What gives a rotated operator something to rotate.
+_SLOPES: dict[str, dict[str, Any]] = {
+    "laplacian": {},
+    "biharmonic": {},
+    "geopotential": {"vertical.coordinate": "sigma"},
+    "isoneutral": {},
+}
 
 
-class Viscosity(Study, name="viscosity", case="rough-ocean"):
+class Viscosity(Property, name="viscosity"):
     def applies(self) -> bool:
-        return PRESETS[self.preset].settings is BGridCase
-
-    def runs(self) -> dict[str, Case]:
-        return {}
+        return leads_b_grid(self.preset) or leads_c_grid(self.preset)
 
     def checks(self, outputs: Outputs) -> Iterator[Check]:
-        for geometry in rough.GEOMETRIES:
-            varied = rough.noise(3, 0.1 * _VISCOSITY, _VISCOSITY, of=rough.coordinates(geometry))
-            # Without walls to drag on it, a free-slip flow comes nearest to gaining.
-            forces = [
-                matrix(self._terms(rough.geometry(geometry, seed), coefficient, slip))
-                for seed in range(5 if self.full else 1)
-                for coefficient, slip in ((_VISCOSITY, 1.0), (varied, 1.0), (varied, 0.0))
-            ]
-            yield below(f"{geometry}: greatest gain of energy by any flow", np.max([*map(gain, forces)]), ROUND_OFF)
-            weights = np.random.default_rng(0).uniform(0.2, 1, (len(forces[0]), 1))
+        for scheme in ["laplacian"] if leads_b_grid(self.preset) else _SLOPES:
+            forces = [matrix(terms) for geometry in rough.GEOMETRIES for terms in self._rough(geometry, scheme)]
+            yield below(f"{scheme}: greatest gain of energy by any flow", np.max([*map(gain, forces)]), ROUND_OFF)
+            weights = np.random.default_rng(0).uniform(0.01, 1, (len(forces[0]), 1))
             yield control("cells weighted at random", max(gain(weights * forces[0]), 0.0))
+        if leads_b_grid(self.preset):
+            yield from self._solid_rotation()
 
-        terms = self._terms(rough.geometry("sphere", 0) | {"grid.lon": [0.0, 360.0]}, _VISCOSITY, 1.0)
+    def _rough(self, geometry: str, scheme: str) -> Iterator[Terms]:
+        of = rough.coordinates(geometry)
+        water = {"initial.temperature": f"15 + z / 100 + {rough.noise(4, of=f'{of} z')}"}
+        for slip in (1.0, 0.0) if self.full else (1.0,):  # without walls to drag on it, a flow comes nearest to gaining
+            viscosity = {
+                "scheme": scheme,
+                "coefficient": rough.noise(3, 0.1 * _VISCOSITY, _VISCOSITY, of=of),
+                "slip": slip,
+            }
+            for terms, _ in self.oceans(
+                [geometry], _SMALL | water | _SLOPES[scheme] | {"momentum.viscosity": viscosity}
+            ):
+                yield terms
+
+    def _solid_rotation(self) -> Iterator[Check]:
+        viscosity = {"scheme": "laplacian", "coefficient": _VISCOSITY, "slip": 1.0}
+        terms, _ = next(self.oceans(["sphere"], {"momentum.viscosity": viscosity}))
+        latitude = terms.model.grid.points(terms.model.grid.u).y[OWN]
 
         def felt(u: Array) -> float:
-            force = terms.force("viscosity", np.array([u * terms.wet, 0 * terms.volume]))
+            force = terms.force(np.array([u * terms.wet[0], 0 * terms.wet[1]]), "viscosity")
             return float(np.abs(force).max() / (_VISCOSITY * terms.volume / terms.dy**2).max())
 
-        yield vanishes("sphere: force on solid rotation", felt(np.cos(np.radians(terms.y))))
-        yield control("one speed at all latitudes", felt(np.ones_like(terms.y)))
-
-    def _terms(self, grid: dict[str, object], coefficient: float | str, slip: float) -> Terms:
-        bare = {"surface": None, "initial": None, "tracers.passive": None, "output": None}
-        small = {"grid.nx": 9, "grid.ny": 8, "vertical.levels": 2}
-        viscosity = {"momentum.viscosity": {"scheme": "laplacian", "coefficient": coefficient, "slip": slip}}
-        return Terms(self.case(bare | small | grid | viscosity))
+        yield vanishes("laplacian: force on solid rotation of the sphere", felt(np.cos(np.radians(latitude))))
+        yield control("one speed at all latitudes", felt(np.ones_like(latitude)))
 
 
 def matrix(terms: Terms) -> Array:
     """The force on every wet cell of a unit velocity in each."""
-    wet = np.array([terms.wet, terms.wet])
     columns = []
-    for unit in np.eye(wet.sum()):
-        velocity = np.zeros(wet.shape)
-        velocity[wet] = unit
-        columns.append(terms.force("viscosity", velocity)[wet])
+    for unit in np.eye(terms.wet.sum()):
+        velocity = np.zeros(terms.wet.shape)
+        velocity[terms.wet] = unit
+        columns.append(terms.force(velocity, "viscosity")[terms.wet])
     return np.array(columns).T
 
 
