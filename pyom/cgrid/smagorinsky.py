@@ -30,7 +30,7 @@ class Smagorinsky(Viscosity, name="smagorinsky"):
     """Harmonic viscosity in proportion to the rate of deformation, capped for stability."""
 
     factor: NonNegative = 0.2
-    """Viscosity is this times dx dy sqrt(ux^2 + (uy + vx)^2 / 2 + vy^2). Without units."""
+    """Viscosity is this times dx dy sqrt(ux^2 + (uy + vx)^2 / 2 + vy^2). It is POM's HORCON."""
     background: Coefficient = 0.0
     """Added to it, m2/s."""
     diffusivity_ratio: NonNegative = 0.2
