@@ -58,7 +58,7 @@ def on_one_core(trial: Trial, veros: tuple[str, dict[str, Any]] | None = None) -
         if veros:
             jobs.append(((veros[0], str(Path(__file__).with_name("veros_box.py"))), veros[1] | {"turns": trial.turns}))
         ours, *peers = in_turns(jobs, pinned=True)
-    found = figures(ours) | {"bytes_per_cell": _bytes_per_cell(trial, ours)}
+    found: dict[str, Any] = figures(ours) | {"bytes_per_cell": _bytes_per_cell(trial, ours)}
     for peer in peers:
         step = median_step(peer["seconds"])
         found["veros"] = peer | {"ns_per_cell": 1e9 * step / found["cells"], "ratio": step / found["step_seconds"]}

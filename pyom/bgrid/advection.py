@@ -102,16 +102,19 @@ def _half_share(wet_cells: float) -> float:
 def _gain_sideways(u: Array, links: Links, k: int, j: int, i: int) -> float:
     """Equations 27 and 30."""
     here = u[k, j, i]
-    return (
-        (links.north[j, i] + links.south[j + 1, i]) * (u[k, j, i - 1] + here)
-        - (links.north[j, i + 1] + links.south[j + 1, i + 1]) * (here + u[k, j, i + 1])
-        + (links.east[j, i] + links.west[j, i + 1]) * (u[k, j - 1, i] + here)
-        - (links.east[j + 1, i] + links.west[j + 1, i + 1]) * (here + u[k, j + 1, i])
-    ) + (
-        links.rising[j, i] * (u[k, j - 1, i - 1] + here)
-        - links.rising[j + 1, i + 1] * (here + u[k, j + 1, i + 1])
-        + links.falling[j + 1, i] * (u[k, j + 1, i - 1] + here)
-        - links.falling[j, i + 1] * (here + u[k, j - 1, i + 1])
+    return float(
+        (
+            (links.north[j, i] + links.south[j + 1, i]) * (u[k, j, i - 1] + here)
+            - (links.north[j, i + 1] + links.south[j + 1, i + 1]) * (here + u[k, j, i + 1])
+            + (links.east[j, i] + links.west[j, i + 1]) * (u[k, j - 1, i] + here)
+            - (links.east[j + 1, i] + links.west[j + 1, i + 1]) * (here + u[k, j + 1, i])
+        )
+        + (
+            links.rising[j, i] * (u[k, j - 1, i - 1] + here)
+            - links.rising[j + 1, i + 1] * (here + u[k, j + 1, i + 1])
+            + links.falling[j + 1, i] * (u[k, j + 1, i - 1] + here)
+            - links.falling[j, i + 1] * (here + u[k, j - 1, i + 1])
+        )
     )
 
 

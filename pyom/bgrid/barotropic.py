@@ -154,7 +154,7 @@ def _rise(waves: Waves, drive: Waves, basin: Basin, j: int, i: int) -> float:
     west = half_dy[j, i - 1] * x[j, i - 1] + half_dy[j - 1, i - 1] * x[j - 1, i - 1]
     north = half_dx[j, i] * y[j, i] + half_dx[j, i - 1] * y[j, i - 1]
     south = half_dx[j - 1, i] * y[j - 1, i] + half_dx[j - 1, i - 1] * y[j - 1, i - 1]
-    return drive.ssh[j, i] - ((east - west) + (north - south)) * basin.per_area[j, i]
+    return float(drive.ssh[j, i] - ((east - west) + (north - south)) * basin.per_area[j, i])
 
 
 @kernel

@@ -65,7 +65,7 @@ class Flow:
 @inline
 def corner_sum(field: Array, j: int, i: int) -> float:
     """Over the four tracer points of velocity cell (j, i)."""
-    return (field[j, i] + field[j, i + 1]) + (field[j + 1, i] + field[j + 1, i + 1])
+    return float((field[j, i] + field[j, i + 1]) + (field[j + 1, i] + field[j + 1, i + 1]))
 
 
 @inline

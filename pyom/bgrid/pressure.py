@@ -19,13 +19,22 @@ def pressure_gradient(flow: Flow, water: Water) -> Term | None:
         return None
     context, sea = flow.context, flow.sea
     anomaly, overhead = context.window(), Vector(context.plane(), context.plane())
-    surface, top = (sea.ssh.now, sea.stretch.now), context.grid.depths.top
+    top = context.grid.depths.top
 
     def push(band: Band, stage: Stage) -> None:
         water.anomaly(anomaly, band.around)
         context.stopwatch.lap("density")
         cells = flow.thickness, flow.stretch.now, top, flow.lengths
-        _push(anomaly, *surface, *cells, context.constants.gravity, overhead, flow.tendency, band.cells)
+        _push(
+            anomaly,
+            sea.ssh.now,
+            sea.stretch.now,
+            *cells,
+            context.constants.gravity,
+            overhead,
+            flow.tendency,
+            band.cells,
+        )
 
     return push
 

@@ -107,17 +107,17 @@ def _pull(u: Array, scale: Array, ahead: float, behind: float, k: int, j: int, i
         u[k, j + dj, i + di] * scale[j + dj, i + di],
         u[k, j - dj, i - di] * scale[j - dj, i - di],
     )
-    return ahead * (next_one - here) + behind * (last_one - here)
+    return float(ahead * (next_one - here) + behind * (last_one - here))
 
 
 @inline
 def _eastward(field: Array, j: int, i: int) -> float:
-    return (field[j, i + 1] + field[j + 1, i + 1]) - (field[j, i] + field[j + 1, i])
+    return float((field[j, i + 1] + field[j + 1, i + 1]) - (field[j, i] + field[j + 1, i]))
 
 
 @inline
 def _northward(field: Array, j: int, i: int) -> float:
-    return (field[j + 1, i] + field[j + 1, i + 1]) - (field[j, i] + field[j, i + 1])
+    return float((field[j + 1, i] + field[j + 1, i + 1]) - (field[j, i] + field[j, i + 1]))
 
 
 @kernel

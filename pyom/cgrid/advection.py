@@ -45,7 +45,7 @@ class VectorInvariant(MomentumAdvection, name="vector-invariant"):
 
     def build(self, flow: Flow) -> dict[str, Term]:
         context, up = flow.context, flow.sea.transports.up
-        energy, slabs = context.plane(), np.zeros((3, flow.grid.shape[0], flow.grid.shape[2]))
+        energy, (start, guess, better) = context.plane(), np.zeros((3, flow.grid.shape[0], flow.grid.shape[2]))
 
         def push(band: Band, stage: Stage) -> None:
             _energy_gradient(flow.now, flow.per_length, energy, flow.tendency, band.cells)
@@ -60,7 +60,15 @@ class VectorInvariant(MomentumAdvection, name="vector-invariant"):
         def lift_in_substeps(band: Band, stage: Stage) -> None:
             for c in flow.components:
                 _lift_in_substeps(
-                    c.velocity.before, *cells(c), stage.span, self.substeps, *slabs, c.tendency, band.cells
+                    c.velocity.before,
+                    *cells(c),
+                    stage.span,
+                    self.substeps,
+                    start,
+                    guess,
+                    better,
+                    c.tendency,
+                    band.cells,
                 )
 
         terms: dict[str, Term] = {"kinetic energy gradient": push}

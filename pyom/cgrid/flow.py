@@ -163,4 +163,4 @@ def circulation_weights(flow: Flow) -> Curl:
 def curl(velocity: Vector, weights: Curl, k: int, j: int, i: int) -> float:
     u, v = velocity
     along_y = weights.east[j, i] * v[k, j, i + 1] + weights.west[j, i] * v[k, j, i]
-    return along_y + (weights.north[j, i] * u[k, j + 1, i] + weights.south[j, i] * u[k, j, i])
+    return float(along_y + (weights.north[j, i] * u[k, j + 1, i] + weights.south[j, i] * u[k, j, i]))

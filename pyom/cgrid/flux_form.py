@@ -15,6 +15,7 @@ from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage
 from pyom.grid.grid import shifted
 from pyom.grid.mesh import CORNER
+from pyom.halo.tiles import Indices
 from pyom.kernel import Array, inline, kernel
 
 
@@ -80,7 +81,7 @@ def _centred(
     across: Array,
     up: Array,
     outflow: Array,
-    first: Array,
+    first: Indices,
     area: Array,
     length: Array,
     stretch: Array,

@@ -17,6 +17,7 @@ from pyom.frame.context import Term
 from pyom.frame.core import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.vertical import Depths, centre_of, top_of
+from pyom.halo.tiles import Indices
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.seawater import Formula, Seawater, at_depth
 from pyom.settings.base import Scheme, Switch
@@ -100,7 +101,7 @@ def along_levels(flow: Flow, ssh: Array, stretch: Array) -> Callable[[Array, Pat
 @inline
 def _level_difference(b: Array, pressure: Array, depth: Array, k: int, j: int, i: int, dj: int, di: int) -> float:
     weight = 0.5 * (b[k, j, i] + b[k, j + dj, i + di]) * (depth[j + dj, i + di] - depth[j, i])
-    return (pressure[j + dj, i + di] - pressure[j, i]) - weight
+    return float((pressure[j + dj, i + di] - pressure[j, i]) - weight)
 
 
 @kernel
@@ -142,7 +143,7 @@ def _along_levels(
 def _above_floor(
     b: Array,
     z: Depths,
-    stop: Array,
+    stop: Indices,
     dj: int,
     di: int,
     gravity: float,
@@ -184,7 +185,7 @@ def _floor_kernel(formula: Formula) -> Callable[..., None]:
         s: Array,
         parameters: Any,
         z: Depths,
-        stop: Array,
+        stop: Indices,
         dj: int,
         di: int,
         gravity: float,

@@ -92,18 +92,20 @@ def _metrics(flow: Flow) -> Metrics:
 @inline
 def _step(u: Array, scale: Array, k: int, j: int, i: int, dj: int, di: int) -> float:
     """The difference of u * scale from (j, i) to the next point along (dj, di)."""
-    return u[k, j + dj, i + di] * scale[j + dj, i + di] - u[k, j, i] * scale[j, i]
+    return float(u[k, j + dj, i + di] * scale[j + dj, i + di] - u[k, j, i] * scale[j, i])
 
 
 @inline
 def _divergence(u: Array, v: Array, m: Metrics, k: int, j: int, i: int) -> float:
-    return (_step(u, m.width.x, k, j, i - 1, 0, 1) + _step(v, m.width.y, k, j - 1, i, 1, 0)) * m.per_centre_area[j, i]
+    return float(
+        (_step(u, m.width.x, k, j, i - 1, 0, 1) + _step(v, m.width.y, k, j - 1, i, 1, 0)) * m.per_centre_area[j, i]
+    )
 
 
 @inline
 def _tension(u: Array, v: Array, m: Metrics, k: int, j: int, i: int) -> float:
     along_x = m.centre.x[j, i] * _step(u, m.per_width.x, k, j, i - 1, 0, 1)
-    return along_x - m.centre.y[j, i] * _step(v, m.per_width.y, k, j - 1, i, 1, 0)
+    return float(along_x - m.centre.y[j, i] * _step(v, m.per_width.y, k, j - 1, i, 1, 0))
 
 
 @inline
@@ -111,7 +113,9 @@ def _shear(u: Array, v: Array, area: Vector, m: Metrics, wall: float, k: int, j:
     """At a corner. A no-slip wall is half a cell away, so there it counts twice."""
     narrowest = min(min(area.x[k, j, i], area.x[k, j + 1, i]), min(area.y[k, j, i], area.y[k, j, i + 1]))
     along_x = m.corner.x[j, i] * _step(v, m.per_length.y, k, j, i, 0, 1)
-    return (along_x + m.corner.y[j, i] * _step(u, m.per_length.x, k, j, i, 1, 0)) * (1.0 if narrowest > 0.0 else wall)
+    return float(
+        (along_x + m.corner.y[j, i] * _step(u, m.per_length.x, k, j, i, 1, 0)) * (1.0 if narrowest > 0.0 else wall)
+    )
 
 
 @kernel
@@ -150,12 +154,12 @@ def _at_corner(nu: Array, volume: Array, k: int, j: int, i: int) -> float:
     """The mean over the wet cells around."""
     south = 1.0 * (volume[k, j, i] > 0.0) + 1.0 * (volume[k, j, i + 1] > 0.0)
     north = 1.0 * (volume[k, j + 1, i] > 0.0) + 1.0 * (volume[k, j + 1, i + 1] > 0.0)
-    return ((nu[k, j, i] + nu[k, j, i + 1]) + (nu[k, j + 1, i] + nu[k, j + 1, i + 1])) / max(south + north, 1.0)
+    return float(((nu[k, j, i] + nu[k, j, i + 1]) + (nu[k, j + 1, i] + nu[k, j + 1, i + 1])) / max(south + north, 1.0))
 
 
 @inline
 def _rise(stress: Array, factor: Array, j: int, i: int, dj: int, di: int) -> float:
-    return stress[j + dj, i + di] * factor[j + dj, i + di] - stress[j, i] * factor[j, i]
+    return float(stress[j + dj, i + di] * factor[j + dj, i + di] - stress[j, i] * factor[j, i])
 
 
 @kernel

@@ -74,13 +74,15 @@ class Substepper(Solver):
         driving = np.zeros((5, *shape))
         self._coriolis = forces.vorticity.depth_mean_weights()
         self.faces = [
-            Faces(
-                *fixed[7 * n : 7 * n + 3],
-                fixed[7 * n + 3 : 7 * n + 7],
-                *driving[2 * n : 2 * n + 2],
-                self._rings[n],
-                *np.zeros((2, *shape)),
-                *self._means[2 * n : 2 * n + 2],
+            Faces._make(
+                [
+                    *fixed[7 * n : 7 * n + 3],
+                    fixed[7 * n + 3 : 7 * n + 7],
+                    *driving[2 * n : 2 * n + 2],
+                    self._rings[n],
+                    *np.zeros((2, *shape)),
+                    *self._means[2 * n : 2 * n + 2],
+                ]
             )
             for n in range(2)
         ]
@@ -128,7 +130,7 @@ class Substepper(Solver):
             (self._exchange if first else self._exchange_all)()
             lap("exchanges")
             count = min(self._halo - 1, len(table) - first)
-            substeps.advance(*self.faces, self.sea, table, first, count, 0, dt, substeps.WHOLE)
+            substeps.advance(self.faces[0], self.faces[1], self.sea, table, first, count, 0, dt, substeps.WHOLE)
         self._end(stage, len(table))
         lap("barotropic")
         self._exchange_carrying()

@@ -9,6 +9,7 @@ from pyom.forcing.stress import Stress
 from pyom.frame.bands import Band, Patch, columns, rows
 from pyom.frame.context import Term
 from pyom.frame.stepping import Stage
+from pyom.halo.tiles import Indices
 from pyom.kernel import Array, kernel
 from pyom.physics.drag import BottomDrag, Friction
 
@@ -31,10 +32,12 @@ class Drag(Term):
 
     def __call__(self, band: Band, stage: Stage) -> None:
         for n, (c, sign) in enumerate(zip(self._flow.components, (1.0, -1.0), strict=True)):
-            velocities = self._flow.before[n], self._flow.before[1 - n], sign
+            along, across = self._flow.before[n], self._flow.before[1 - n]
             cells = self.lowest[n], c.area, c.width, c.per_section, c.stretch.after, *c.step
             fastest = math.inf if self.implicit else 1 / stage.span
-            _drag(*velocities, self._frictions[n], *cells, fastest, self.rates[n], c.drag, c.tendency, band.cells)
+            _drag(
+                along, across, sign, self._frictions[n], *cells, fastest, self.rates[n], c.drag, c.tendency, band.cells
+            )
 
 
 def bottom_drag(flow: Flow, law: BottomDrag, implicit: bool) -> Drag | None:
@@ -56,7 +59,7 @@ def _drag(
     across: Array,
     sign: float,
     friction: Friction,
-    lowest: Array,
+    lowest: Indices,
     area: Array,
     width: Array,
     per_section: Array,

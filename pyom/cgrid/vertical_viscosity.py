@@ -10,6 +10,7 @@ from pyom.frame.bands import Band, Patch, columns, levels, rows, view
 from pyom.frame.context import Term
 from pyom.frame.stepping import Stage, Stretch
 from pyom.grid.grid import quotient
+from pyom.halo.tiles import Indices
 from pyom.kernel import Array, kernel
 from pyom.physics.column import Columns
 from pyom.settings.base import Count, Scheme
@@ -49,7 +50,7 @@ class Explicit(VerticalViscosity, name="explicit"):
         context, grid = flow.context, flow.grid
         if flow.steep:
             context.inputs.refuse(KEY, '"explicit" cannot work with a rotated viscosity. Choose "implicit"')
-        coupling, slabs = context.window(1), np.zeros((2, grid.shape[0], grid.shape[2]))
+        coupling, (u, change) = context.window(1), np.zeros((2, grid.shape[0], grid.shape[2]))
         stretches = [_stepped(c, flux_form) for c in flow.components]
 
         def rate() -> Array:
@@ -64,7 +65,7 @@ class Explicit(VerticalViscosity, name="explicit"):
             for n, (c, stretch) in enumerate(zip(flow.components, stretches, strict=True)):
                 _prepare(flow, n, viscosity, drag, stage.span, coupling, band.cells)
                 cells = c.area, stretch, coupling
-                _substeps(c.velocity.before, *cells, stage.span, self.substeps, *slabs, c.tendency, band.cells)
+                _substeps(c.velocity.before, *cells, stage.span, self.substeps, u, change, c.tendency, band.cells)
 
         return solve
 
@@ -123,7 +124,7 @@ def _add_coupling(extra: Array, span: float, coupling: Array, patch: Patch) -> N
 
 @kernel
 def _couple_to_floor(
-    rate: Array, lowest: Array, area: Array, stretch: Array, span: float, coupling: Array, patch: Patch
+    rate: Array, lowest: Indices, area: Array, stretch: Array, span: float, coupling: Array, patch: Patch
 ) -> None:
     for j in rows(patch):
         for i in columns(patch):

@@ -81,7 +81,7 @@ class Biharmonic(Viscosity, name="biharmonic"):
 
 def at_corners(flow: Flow, coefficient: Array) -> Array:
     """The mean of a [j, i] coefficient over the wet columns around."""
-    return quotient(np.sum(around_corners(coefficient), 0), np.sum(around_corners((flow.grid.cells.area > 0) * 1.0), 0))
+    return quotient(np.sum(around_corners(coefficient), 0), np.sum(around_corners(np.sign(flow.grid.cells.area)), 0))
 
 
 def corner_thickness(flow: Flow, slip: float) -> Array:

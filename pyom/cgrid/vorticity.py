@@ -88,9 +88,9 @@ class VorticityTerm(Term):
         for level, beside_land in zip(per_thickness, inland, strict=True):
             count = sum(around_corners((level > 0) * 1.0))
             beside_land[...] = count < (1 if scheme.coastal else 4)
-            level[...] = quotient(count if scheme.thickness == "wet" else 4.0, sum(around_corners(level)))
+            level[...] = quotient(count if scheme.thickness == "wet" else 4.0, np.sum(around_corners(level), 0))
         zero = np.zeros_like(f)
-        nothing, self._wet = Curl(zero, zero, zero, zero), (grid.cells.area > 0) * 1.0
+        nothing, self._wet = Curl(zero, zero, zero, zero), (grid.cells.area > 0).astype(float)
         self.corners = Corners(per_thickness, f, relative or nothing, Wet.of(~inland))
         self._parts = [(self.corners, scheme.planetary)]
         if relative and scheme.relative != scheme.planetary:
@@ -149,12 +149,15 @@ def _turning(q: Array, across: Array, triad: Triad, k: int, j: int, i: int, dj: 
     jb, ib = j - di, i - dj  # the corner behind
     front = triad.shared * q[j, i] + triad.own * q[jb, ib]
     back = triad.shared * q[jb, ib] + triad.own * q[j, i]
-    return (
-        (front + triad.other * q[j - dj, i - di]) * across[k, j, i]
-        + (front + triad.other * q[j + dj, i + di]) * across[k, j + dj, i + di]
-    ) + (
-        (back + triad.other * q[jb - dj, ib - di]) * across[k, jb, ib]
-        + (back + triad.other * q[jb + dj, ib + di]) * across[k, jb + dj, ib + di]
+    return float(
+        (
+            (front + triad.other * q[j - dj, i - di]) * across[k, j, i]
+            + (front + triad.other * q[j + dj, i + di]) * across[k, j + dj, i + di]
+        )
+        + (
+            (back + triad.other * q[jb - dj, ib - di]) * across[k, jb, ib]
+            + (back + triad.other * q[jb + dj, ib + di]) * across[k, jb + dj, ib + di]
+        )
     )
 
 

@@ -12,7 +12,7 @@ class Load:
 
     def __init__(self, context: Context, settings: SurfaceSettings) -> None:
         points, constants = context.grid.points(), context.constants
-        self.height, self._wet = np.zeros(points.wet.shape), points.wet * 1.0
+        self.height, self._wet = np.zeros(points.wet.shape), points.wet.astype(float)
         self._parts = [
             (context.inputs.bind(field, f"surface.{name}", quantity, points), 1 / weight)
             for field, name, quantity, weight in (

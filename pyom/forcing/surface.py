@@ -1,6 +1,5 @@
 """Heat, salt and fresh water through the surface: given fluxes, and restoring."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -46,7 +45,7 @@ class Surface:
 
         top = quotient(cells.volume[0], cells.area), cells.per_depth
         if settings.restore_ssh:
-            whole = points.wet * 1.0, np.zeros_like(cells.area)
+            whole = points.wet.astype(float), np.zeros_like(cells.area)
             self._restore(sea.water, settings.restore_ssh, "ssh", "length", sea.ssh.now, whole)
         if settings.restore_temperature:
             self._restore(
@@ -82,7 +81,7 @@ class Surface:
 
     def _give(self, flux: SurfaceFlux, field: Field | None, key: str, quantity: str, factor: float = 1.0) -> None:
         if field is not None:
-            bound, wet = self._context.inputs.bind(field, key, quantity, self._points), self._points.wet * 1.0
+            bound, wet = self._context.inputs.bind(field, key, quantity, self._points), self._points.wet.astype(float)
             flux.sources.append(lambda out, time: add_product(factor, bound.at(time), wet, out))
 
     def _restore(
@@ -93,7 +92,7 @@ class Surface:
         quantity: str,
         present: Array,
         layer: tuple[Array, Array],
-        **options: Callable[..., Any],
+        **options: Any,
     ) -> None:
         """`layer` is the thickness at rest of what is restored, and how it stretches with sea level."""
         key, rate = f"surface.restore_{name}", 1 / restoring.timescale.amount

@@ -40,11 +40,11 @@ Calendar = Annotated[str, BeforeValidator(lambda name: CALENDARS[choose(name, CA
 def parse_date(text: str, calendar: str) -> cftime.datetime:
     match = _ISO_DATE.fullmatch(text)
     assert match is not None
-    parts = [int(part or 0) for part in match.groups()]
+    parts: list[Any] = [int(part or 0) for part in match.groups()]
     if parts[0] == 0 and calendar in ("standard", "julian"):
         raise ValueError(f"the {calendar} calendar has no year zero")
     try:
-        return cftime.datetime(*parts, calendar=calendar)
+        return cftime.datetime(*parts, calendar=calendar)  # type: ignore[misc]
     except ValueError:
         raise ValueError(f"there is no {text} in the {calendar} calendar") from None
 

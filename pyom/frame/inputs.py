@@ -65,7 +65,7 @@ class Inputs:
             return Values(bound.at(0.0), bound.kind, bound.varies)
         except InputError as error:
             self.refuse(key, str(error))
-            return Values(points.wet * stand_in, None, False)
+            return Values(np.where(points.wet, stand_in, 0.0), None, False)
 
     def fixed(self, field: Field, key: str, quantity: str, points: Points, stand_in: float = 0.0) -> Array:
         """A field that must not vary in time."""

@@ -1,7 +1,7 @@
 """The one table of variables, which drives allocation, halo exchange, checkpoints, output and the reference."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,8 @@ class Variable:
     output: bool = True
 
 
-def _prognostic(*args: str, **kwargs: object) -> Variable:
-    return Variable(*args, **kwargs, time_levels=2, exchanged=True)  # type: ignore[arg-type]
+def _prognostic(*args: Any, **kwargs: Any) -> Variable:
+    return replace(Variable(*args, **kwargs), time_levels=2, exchanged=True)
 
 
 VARIABLES = {

@@ -31,7 +31,7 @@ class Depths(NamedTuple):
 @inline
 def top_of(z: Depths, k: int, j: int, i: int) -> float:
     """Levels are cut off by the floor and the ceiling, so those outside the water have no thickness."""
-    return min(max(z.offset[j, i] + z.top[k] * z.scale[j, i], z.ceiling[j, i]), z.floor[j, i])
+    return float(min(max(z.offset[j, i] + z.top[k] * z.scale[j, i], z.ceiling[j, i]), z.floor[j, i]))
 
 
 @inline

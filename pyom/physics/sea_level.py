@@ -76,7 +76,7 @@ def hold(weights: FilterWeights) -> None:
 
 @inline
 def outflow(east: Array, north: Array, j: int, i: int) -> float:
-    return (east[j, i] - east[j, i - 1]) + (north[j, i] - north[j - 1, i])
+    return float((east[j, i] - east[j, i - 1]) + (north[j, i] - north[j - 1, i]))
 
 
 @kernel

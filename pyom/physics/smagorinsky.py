@@ -42,7 +42,7 @@ def bounded_law(context: Context, slope: Array, background: Field, units: str, f
 
 @inline
 def viscosity_of(deformation: float, law: Law, j: int, i: int) -> float:
-    return law.background[j, i] + min(law.slope[j, i] * deformation, law.headroom[j, i])
+    return float(law.background[j, i] + min(law.slope[j, i] * deformation, law.headroom[j, i]))
 
 
 class Shared:
@@ -108,7 +108,7 @@ def exchange(c: Array, conductance: Vector, k: int, j: int, i: int) -> float:
     """What a cell gains from its four neighbours."""
     (east, north), here = conductance, c[k, j, i]
     along_x = east[k, j, i] * (c[k, j, i + 1] - here) + east[k, j, i - 1] * (c[k, j, i - 1] - here)
-    return along_x + (north[k, j, i] * (c[k, j + 1, i] - here) + north[k, j - 1, i] * (c[k, j - 1, i] - here))
+    return float(along_x + (north[k, j, i] * (c[k, j + 1, i] - here) + north[k, j - 1, i] * (c[k, j - 1, i] - here)))
 
 
 @kernel

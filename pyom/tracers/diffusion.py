@@ -89,7 +89,7 @@ def _faces(context: Context, diffusivity: Array) -> Faces:
 @inline
 def _down_gradient_gain(c: Array, faces: Faces, k: int, j: int, i: int) -> float:
     here = c[k, j, i]
-    return (
+    return float(
         faces.east[j, i] * faces.east_area[k, j, i] * (c[k, j, i + 1] - here)
         + faces.east[j, i - 1] * faces.east_area[k, j, i - 1] * (c[k, j, i - 1] - here)
         + faces.north[j, i] * faces.north_area[k, j, i] * (c[k, j + 1, i] - here)

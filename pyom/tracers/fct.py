@@ -102,7 +102,7 @@ def _limited(c: Levels, shares: Shares, cell: Index, face: tuple[float, Index]) 
     upstream, correction = _fluxes(c, inflow, cell, beyond)
     into = min(shares.raising[cell], shares.lowering[beyond])
     out_of = min(shares.lowering[cell], shares.raising[beyond])
-    return upstream + correction * (into if correction > 0.0 else out_of)
+    return float(upstream + correction * (into if correction > 0.0 else out_of))
 
 
 @kernel

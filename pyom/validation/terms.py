@@ -93,7 +93,7 @@ class BTerms(Terms):
         return np.asarray(self.core.flow.thickness[OWN] * self.dx * self.dy)
 
     def _weight(self) -> Array:
-        return self.dx * self.dy
+        return np.asarray(self.dx * self.dy)
 
     def _set_depth_integrals(self, integrals: Array) -> None:
         for transport, values in zip(self.core.flow.transport, integrals, strict=True):

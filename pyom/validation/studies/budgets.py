@@ -25,7 +25,7 @@ class Budgets(Study, name="budgets", case="rough-ocean"):
     def runs(self) -> dict[str, Case]:
         # Rain brings heat at the temperature of the surface, which only the model knows; so heat has its own run.
         dry = {"surface.freshwater_flux": 0.0}
-        runs = {}
+        runs: dict[str, Case] = {}
         for geometry in rough.GEOMETRIES if self.full else ["plane"]:
             changes = {} if geometry == "plane" else rough.geometry(geometry, 1)
             if geometry == "sphere":

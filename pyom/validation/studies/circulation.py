@@ -99,4 +99,4 @@ def checkerboard(field: "DataArray") -> Array:
 
 def zigzag(u: "DataArray", v: "DataArray") -> float:
     """The share of a flow in waves of two cells along x: 1 if that is all there is, and 0.52 for white noise."""
-    return float(np.hypot(*(rms(np.diff(part.values, 4) / 16) for part in (u, v))) / np.hypot(rms(u), rms(v)))
+    return float(np.linalg.norm([rms(np.diff(part.values, 4) / 16) for part in (u, v)]) / np.hypot(rms(u), rms(v)))

@@ -43,7 +43,7 @@ class MunkGyre(Study, name="munk-gyre"):
     def checks(self, outputs: Outputs) -> Iterator[Check]:
         for label, run in outputs.items():
             psi = run["streamfunction"]
-            largest = exact(run, np.linspace(*run.setting("grid.x"), 2000)).max()
+            largest = exact(run, fine_points(run)).max()
             yield near(f"{label}: greatest transport, Sv", float(psi[-1].max()) / 1e6, largest / 1e6, 0.04)
             drift = float(abs(psi[-1].max() - psi[-2].max())) / largest
             yield below(f"{label}: its change since the snapshot before, %", 100 * drift, 4)
@@ -53,11 +53,16 @@ class MunkGyre(Study, name="munk-gyre"):
         shade(left, outputs["no-slip"]["streamfunction"][-1] / 1e6, "streamfunction with no slip, Sv", "speed")
         for label, run in outputs.items():
             middle = run["streamfunction"][-1].interp(y=np.mean(run.setting("grid.y")))
-            x = np.linspace(*run.setting("grid.x"), 400)
+            x = fine_points(run)
             right.plot(x / 1e3, exact(run, x) / 1e6, "k", linewidth=0.8)
             right.plot(middle.x / 1e3, middle / 1e6, ".", label=label)
         right.set(xlabel="x, km", title="across the middle, Sv; lines are exact")
         right.legend()
+
+
+def fine_points(run: Output) -> Array:
+    west, east = run.setting("grid.x")
+    return np.asarray(np.linspace(west, east, 2000))
 
 
 def exact(run: Output, x: Array) -> Array:

@@ -15,7 +15,7 @@ from pyom.validation.terms import Terms, imbalance, leads_c_grid
 
 _ENERGY = {"ene": True, "een": True, "ens": False, "mix": False}
 _ENSTROPHY = {"ens": True, "een": True, "ene": False, "mix": False}
-_VARIANTS = [{"thickness": "wet"}, {"thickness": "all"}, {"coastal": True}]
+_VARIANTS: list[dict[str, object]] = [{"thickness": "wet"}, {"thickness": "all"}, {"coastal": True}]
 
 
 class Vorticity(Property, name="vorticity"):
