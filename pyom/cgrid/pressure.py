@@ -1,13 +1,14 @@
 """The gradient of the pressure that density anomalies make (NEMO, "Hydrostatic pressure gradient").
 
-Pressure is integrated down from centre to centre by the trapezoidal rule. Here it is a height of water: the
-integral of (density - reference) / reference.
+Pressure is a height of water here: the integral of b = (density - reference) / reference, down from the top of
+the water. The schemes of this file take it from centre to centre by the trapezoidal rule. Where levels slope,
+they carry Montgomery's potential, pressure - b * depth, so that uniform water has no large terms to cancel.
 """
 
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,29 @@ from pyom.settings.base import Scheme, Switch
 KEY = "momentum.pressure_gradient"
 
 
+class Stretched(NamedTuple):
+    """Where the levels lie now."""
+
+    rest: Depths
+    ssh: Array
+    stretch: Array
+
+    @staticmethod
+    def of(flow: Flow) -> "Stretched":
+        return Stretched(flow.grid.depths, flow.sea.ssh.now, flow.sea.stretch.now)
+
+
+@inline
+def surface_now(z: Stretched, j: int, i: int) -> float:
+    """The depth of the top of the water, m."""
+    return float(z.rest.ceiling[j, i] - z.ssh[j, i])
+
+
+@inline
+def centre_now(z: Stretched, k: int, j: int, i: int) -> float:
+    return float(surface_now(z, j, i) + z.stretch[j, i] * (centre_of(z.rest, k, j, i) - z.rest.ceiling[j, i]))
+
+
 class PressureGradient(Scheme):
     """The hydrostatic pressure gradient."""
 
@@ -37,22 +61,26 @@ class PressureGradient(Scheme):
         anomaly, push = flow.context.window(), self.gradient(flow, seawater)
 
         def term(band: Band, stage: Stage) -> None:
-            seawater.anomaly(*flow.water, anomaly, band.around)
+            seawater.anomaly(*flow.water, anomaly, self.stencil(band))
             flow.context.stopwatch.lap("density")
             push(anomaly, band.cells)
 
         return term
 
+    def stencil(self, band: Band) -> Patch:
+        """Where the band needs the anomaly, and the last band did not."""
+        return band.around
+
     @abstractmethod
     def gradient(self, flow: Flow, seawater: Seawater) -> Callable[[Array, Patch], None]:
-        """What adds the force on a patch, given the anomaly there and one cell around."""
+        """What adds the force on a patch, given the anomaly on its stencil."""
 
 
 class SlopeCorrected(PressureGradient, name="slope-corrected"):
-    """Along the levels, less the weight that their slope accounts for (Madec et al., 1996). For any levels."""
+    """NEMO's traditional coding: along the levels, less the weight that their slope accounts for. For any levels."""
 
     def gradient(self, flow: Flow, seawater: Seawater) -> Callable[[Array, Patch], None]:
-        return along_levels(flow, flow.sea.ssh.now, flow.sea.stretch.now)
+        return along_levels(flow, Stretched.of(flow))
 
 
 class FullSteps(PressureGradient, name="full-steps"):
@@ -66,7 +94,7 @@ class FullSteps(PressureGradient, name="full-steps"):
                 '"full-steps" cannot work where cells are cut or follow the floor. Choose "slope-corrected", '
                 "or round the depth to whole levels with vertical.coordinate.minimum_fraction = 1",
             )
-        return along_levels(flow, np.zeros(grid.shape[1:]), np.ones(grid.shape[1:]))
+        return along_levels(flow, Stretched(grid.depths, np.zeros(grid.shape[1:]), np.ones(grid.shape[1:])))
 
 
 class PartialSteps(PressureGradient, name="partial-steps"):
@@ -87,55 +115,49 @@ class PartialSteps(PressureGradient, name="partial-steps"):
         return push
 
 
-def along_levels(flow: Flow, ssh: Array, stretch: Array) -> Callable[[Array, Patch], None]:
+def along_levels(flow: Flow, z: Stretched) -> Callable[[Array, Patch], None]:
     context = flow.context
-    pressure, depth = context.plane(), context.plane()
+    potential, depth = context.plane(), context.plane()
 
     def push(anomaly: Array, patch: Patch) -> None:
-        levels_now, gravity = (flow.grid.depths, ssh, stretch), context.constants.gravity
-        _along_levels(anomaly, *levels_now, gravity, flow.per_length, pressure, depth, flow.tendency, patch)
+        _along_levels(anomaly, z, context.constants.gravity, flow.per_length, potential, depth, flow.tendency, patch)
 
     return push
 
 
 @inline
-def _level_difference(b: Array, pressure: Array, depth: Array, k: int, j: int, i: int, dj: int, di: int) -> float:
-    weight = 0.5 * (b[k, j, i] + b[k, j + dj, i + di]) * (depth[j + dj, i + di] - depth[j, i])
-    return float((pressure[j + dj, i + di] - pressure[j, i]) - weight)
+def _level_difference(b: Array, potential: Array, depth: Array, k: int, j: int, i: int, dj: int, di: int) -> float:
+    contrast = 0.5 * (depth[j + dj, i + di] + depth[j, i]) * (b[k, j + dj, i + di] - b[k, j, i])
+    return float((potential[j + dj, i + di] - potential[j, i]) + contrast)
 
 
 @kernel
 def _along_levels(
     b: Array,
-    z: Depths,
-    ssh: Array,
-    stretch: Array,
+    z: Stretched,
     gravity: float,
     per_length: Vector,
-    pressure: Array,
+    potential: Array,
     depth: Array,
     tendency: Vector,
     patch: Patch,
 ) -> None:
-    for j in range(patch.south, patch.north + 1):
-        for i in range(patch.west, patch.east + 1):
-            pressure[j, i], depth[j, i] = 0.0, z.ceiling[j, i] - ssh[j, i]
     for k in levels(patch):
         above = max(k - 1, 0)
         for j in range(patch.south, patch.north + 1):
             for i in range(patch.west, patch.east + 1):
-                ceiling = z.ceiling[j, i]
-                centre = (ceiling - ssh[j, i]) + stretch[j, i] * (centre_of(z, k, j, i) - ceiling)
-                last = b[above, j, i] if top_of(z, k, j, i) > ceiling else b[k, j, i]
-                pressure[j, i] += 0.5 * (last + b[k, j, i]) * (centre - depth[j, i])
+                centre = centre_now(z, k, j, i)
+                below_last = potential[j, i] - 0.5 * (depth[j, i] + centre) * (b[k, j, i] - b[above, j, i])
+                at_top = -b[k, j, i] * surface_now(z, j, i)
+                potential[j, i] = below_last if top_of(z.rest, k, j, i) > z.rest.ceiling[j, i] else at_top
                 depth[j, i] = centre
         for j in rows(patch):
             for i in columns(patch):
                 tendency.x[k, j, i] -= (
-                    gravity * _level_difference(b, pressure, depth, k, j, i, 0, 1) * per_length.x[j, i]
+                    gravity * _level_difference(b, potential, depth, k, j, i, 0, 1) * per_length.x[j, i]
                 )
                 tendency.y[k, j, i] -= (
-                    gravity * _level_difference(b, pressure, depth, k, j, i, 1, 0) * per_length.y[j, i]
+                    gravity * _level_difference(b, potential, depth, k, j, i, 1, 0) * per_length.y[j, i]
                 )
 
 

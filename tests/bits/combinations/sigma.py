@@ -1,0 +1,15 @@
+"""The pressure gradients for sloping levels, and smoothed relief."""
+
+from tests.bits.table import islands
+
+SIGMA = {"vertical.coordinate": {"scheme": "sigma", "surface": 2.0, "bottom": 1.0}, "time.step": "120 s"}
+
+
+def sloping(pressure, on, more=SIGMA):
+    return islands("nemo", {"momentum.pressure_gradient": pressure} | more, on)
+
+
+COMBINATIONS = {
+    "pom": sloping("pom", "sphere"),
+    "density-jacobian": sloping("density-jacobian", "torus"),
+}
