@@ -37,7 +37,7 @@ def lay_out(
         scale.make_scale(coordinate.name)
         _describe(scale, coordinate.attrs)
     if bounded and TIME_BOUNDS.dims[0] not in file:
-        _fixed(file, TIME_BOUNDS.dims[0], np.zeros(2, np.float32)).make_scale(f"{_BARE_DIMENSION}{2:10d}")
+        _bare(file, TIME_BOUNDS.dims[0], 2)
 
     for variable in variables:
         shape = tuple(len(file[dim]) for dim in variable.dims)
@@ -47,6 +47,8 @@ def lay_out(
             dataset = _growing(file, variable.name, shape)
         _declare(dataset, (TIME, *variable.dims), variable.attrs, missing=variable != TIME_BOUNDS)
     for constant, values in constants:
+        if constant.dims and constant.dims[-1] not in file:  # the length of some text
+            _bare(file, constant.dims[-1], np.shape(values)[-1])
         shape = tuple(len(file[dim]) for dim in constant.dims)
         if constant.share:
             dataset = set_aside(file, constant.name, shape, timed=False)
@@ -65,9 +67,13 @@ def _growing(file: h5py.File, name: str, shape: tuple[int, ...]) -> h5py.Dataset
 
 
 def _fixed(file: h5py.File, name: str, values: np.ndarray[Any, Any]) -> h5py.Dataset:
-    """Integers stay integers, as SGRID's `grid` should."""
-    stored = values if values.dtype.kind in "iu" else values.astype(FLOAT)
+    """Integers stay integers, as SGRID's `grid` should, and characters stay characters."""
+    stored = values if values.dtype.kind in "iuS" else values.astype(FLOAT)
     return file.create_dataset(name, data=stored, track_order=True, track_times=False)
+
+
+def _bare(file: h5py.File, name: str, length: int) -> None:
+    _fixed(file, name, np.zeros(length)).make_scale(f"{_BARE_DIMENSION}{length:10d}")
 
 
 def _declare(dataset: h5py.Dataset, dims: tuple[str, ...], attrs: Mapping[str, Any], *, missing: bool) -> None:

@@ -17,11 +17,10 @@ from pyom.frame.stepping import euler_backward
 from pyom.grid.sizing import require_memory, scaled_step
 from pyom.halo.exchange import Exchange
 from pyom.halo.team import Team
+from pyom.output.checks import check_streams
 from pyom.physics.sea_level import SeaLevel
 from pyom.schema import CaseSettings
-from pyom.settings.base import nearest
 from pyom.settings.duration import spoken
-from pyom.settings.report import dotted
 from pyom.tracers.water import Water
 
 # The volume residual that stops a run, and what each step's rounding may add to it.
@@ -72,7 +71,7 @@ class Model:
         self.water.connect(self.core, self.surface.stress)
         self.budgets = Budgets(context, self.sea, self.water, self.core)
         offer_diagnostics(context, settings.diagnostics, self.sea, self.water, self.core, self.surface)
-        self._check_output_names()
+        check_streams(context, settings.output, self.last_step)
         inputs.settle()
 
         self.exchange = Exchange(team, self.grid.tile, context.state.exchanged())
@@ -132,12 +131,3 @@ class Model:
         limits = {"u": FASTEST, "v": FASTEST} | {tracer.variable.name: tracer.bound for tracer in self.water.tracers}
         what = stability.wildest(self.context, limits)
         return BlowUpError(f"The model blew up {when}: {what}.\n{stability.advice(self.bounds, self.clock.dt)}")
-
-    def _check_output_names(self) -> None:
-        known = self.context.outputs
-        for stream, settings in self.settings.output.items():
-            key = dotted(("output", stream, "variables"))
-            unknown = [name for name in settings.variables if name not in known]
-            if unknown:
-                lines = (f'{key}: unknown variable "{name}". {nearest(name, known)}' for name in unknown)
-                self.inputs.refuse(key, "\n".join(lines))

@@ -5,6 +5,7 @@ import numpy as np
 from pyom.frame.bands import view
 from pyom.frame.context import Context
 from pyom.frame.core import Core
+from pyom.frame.variables import Variable
 from pyom.grid.grid import quotient
 from pyom.grid.mesh import TRACER
 from pyom.grid.vertical import centres
@@ -12,6 +13,9 @@ from pyom.halo.sums import running_sum_north
 from pyom.kernel import Array
 from pyom.physics.sea_level import SeaLevel, close_continuity
 from pyom.tracers.water import Water
+
+WATER_TOP = "water_top"
+_WATER_TOP = Variable(WATER_TOP, "m", "height of the top of the water", standard_name="sea_surface_height_above_geoid")
 
 
 class Derived:
@@ -24,6 +28,7 @@ class Derived:
             core,
         )
         context.offer("density", self.density)
+        context.offer(_WATER_TOP, lambda: sea.ssh.now - context.grid.depths.ceiling)
         context.offer("n2", self.n2)
         context.offer("w", self.w)
         context.offer("streamfunction", lambda: core.column_transports().x, finish=self._streamfunction)

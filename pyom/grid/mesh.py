@@ -61,8 +61,15 @@ class Axis:
         """Of the given points, or of all that are inside. One beyond a wall takes the nearest within."""
         inside = self.inside(staggered)
         chosen = np.array(inside) if indices is None else np.clip(indices, inside.start, inside.stop - 1)
-        first = 0.0 if self.tracers_on_edges else 0.5 if self.periodic else -0.5
-        return self.start + (chosen + first + 0.5 * staggered) * self.spacing
+        return self.start + (chosen + self._first + 0.5 * staggered) * self.spacing
+
+    def index(self, staggered: bool, coordinates: Array) -> Array:
+        """The inverse of `coordinates`, with fractions, and with no regard for the walls."""
+        return (coordinates - self.start) / self.spacing - self._first - 0.5 * staggered
+
+    @property
+    def _first(self) -> float:
+        return 0.0 if self.tracers_on_edges else 0.5 if self.periodic else -0.5
 
 
 def axes(settings: GridSettings, tracers_on_edges: bool) -> tuple[Axis, Axis]:

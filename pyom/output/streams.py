@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from pyom.frame.trends import PREFIXES
+from pyom.frame.variables import Variable
 from pyom.io.series import Series
 from pyom.kernel import Array
 from pyom.model import Model
@@ -21,6 +23,10 @@ from pyom.settings.duration import Span, parse
 
 _BUDGET_INTERVALS = ("1 day", "6 hours", "1 hour", "10 minutes")
 _BUDGET_STEPS = 200
+
+
+def of_a_step(name: str) -> bool:
+    return name.startswith(PREFIXES)
 
 
 class Stream(ABC):
@@ -33,20 +39,18 @@ class Stream(ABC):
         self._last = self._due = model.steps  # the steps of the last record and the next
         self.sums: dict[str, Array] = {}  # what a checkpoint must hold for it
 
-    def begin(self) -> None:
-        self.series = self._open(0)
-        self._first()
-        self._schedule()
+    @abstractmethod
+    def begin(self) -> None: ...
 
-    def resume(self, saved: dict[str, Any]) -> None:
-        self.series = self._open(saved["records"])
-        self._schedule()
-        self._last = saved["last"]
+    @abstractmethod
+    def resume(self, saved: dict[str, Any]) -> None: ...
 
+    @abstractmethod
     def saved(self) -> dict[str, Any]:
         """Make the file durable, and say how to go on with it."""
-        self.series.sync()
-        return {"records": self.series.records, "last": self._last}
+
+    @abstractmethod
+    def write(self) -> None: ...
 
     @property
     def interval(self) -> int:
@@ -67,6 +71,9 @@ class Stream(ABC):
         if self._model.steps > self._last:
             self.write()
 
+    def close(self) -> None:
+        self.series.close()
+
     def abandon(self) -> None:
         """Let go of the file, if it is open, without communicating."""
         if hasattr(self, "series"):
@@ -76,21 +83,41 @@ class Stream(ABC):
         self._last = self._model.steps
         self._due = self._model.clock.next_multiple(self._every, self._last)
 
+    def _shape(self, variable: Variable) -> tuple[int, ...]:
+        return self._model.grid.shape if variable.vertical else self._model.grid.shape[1:]
+
+
+class Records(Stream):
+    """A file that gains a record at each interval."""
+
+    def begin(self) -> None:
+        self.series = self._open(0)
+        self._first()
+        self._schedule()
+
+    def resume(self, saved: dict[str, Any]) -> None:
+        self.series = self._open(saved["records"])
+        self._schedule()
+        self._last = saved["last"]
+
+    def saved(self) -> dict[str, Any]:
+        self.series.sync()
+        return {"records": self.series.records, "last": self._last}
+
     def _first(self) -> None:
         self.write()
 
     @abstractmethod
     def _open(self, keep: int) -> Series: ...
 
-    @abstractmethod
-    def write(self) -> None: ...
 
+class Snapshots(Records):
+    """What describes the last step, like a trend, is missing from the first record."""
 
-class Snapshots(Stream):
     def __init__(self, model: Model, frame: Frame, path: Path, settings: StreamSettings) -> None:
         super().__init__(model, frame, path, settings.every)
         self._average = settings.average
-        self._outputs = {name: model.context.outputs[name] for name in settings.variables}
+        self._outputs = {name: model.context.outputs[name] for name in frame.completed(settings.variables)}
 
     def end(self) -> None:
         """Snapshots keep to their times."""
@@ -100,7 +127,11 @@ class Snapshots(Stream):
         return self._frame.fields(self.path, variables, self._average, keep)
 
     def write(self) -> None:
-        self.series.append(self._model.time, lambda name: self._finished(name, self._outputs[name].sample()))
+        def present(name: str) -> Array:
+            values = self._finished(name, self._outputs[name].sample())
+            return np.full_like(values, np.nan) if of_a_step(name) and not self.series.records else values
+
+        self.series.append(self._model.time, present)
 
     def _finished(self, name: str, values: Array) -> Array:
         output = self._outputs[name]
@@ -108,12 +139,14 @@ class Snapshots(Stream):
 
 
 class Averages(Snapshots):
-    """Means by the trapezoidal rule over every step, dated at the middle of their interval."""
+    """Means over every step, dated at the middle of their interval.
+
+    A state is integrated by the trapezoidal rule. What describes a step, like a trend, counts once for each.
+    """
 
     def __init__(self, model: Model, frame: Frame, path: Path, settings: StreamSettings) -> None:
         super().__init__(model, frame, path, settings)
-        for name, output in self._outputs.items():
-            self.sums[name] = np.zeros(model.grid.shape if output.variable.vertical else model.grid.shape[1:])
+        self.sums = {name: np.zeros(self._shape(output.variable)) for name, output in self._outputs.items()}
 
     def gather(self) -> None:
         for name, total in self.sums.items():
@@ -124,20 +157,24 @@ class Averages(Snapshots):
 
     def _first(self) -> None:
         for name, total in self.sums.items():
-            np.multiply(self._outputs[name].sample(), 0.5, out=total)
+            total[...] = self._carried(name)
+
+    def _carried(self, name: str) -> Array | float:
+        """The share of the present sample that belongs to the next interval."""
+        return 0.0 if of_a_step(name) else 0.5 * self._outputs[name].sample()
 
     def write(self) -> None:
         def mean(name: str) -> Array:
-            half, total = 0.5 * self._outputs[name].sample(), self.sums[name]
-            values = (total - half) / (self._model.steps - self._last)
-            np.copyto(total, half)
+            carried, total = self._carried(name), self.sums[name]
+            values = (total - carried) / (self._model.steps - self._last)
+            total[...] = carried
             return self._finished(name, values)
 
         bounds = self._model.clock.time(self._last), self._model.time
         self.series.append(0.5 * sum(bounds), mean, bounds)
 
 
-class BudgetStream(Stream):
+class BudgetStream(Records):
     def __init__(self, model: Model, frame: Frame, path: Path, report: Callable[[dict[str, float]], None]) -> None:
         usual = (span for span in map(parse, _BUDGET_INTERVALS) if model.clock.steps(span) <= _BUDGET_STEPS)
         every = model.settings.budget.every or next(usual, parse(f"{_BUDGET_STEPS} steps"))

@@ -5,6 +5,7 @@ from typing import Any
 
 from pyom.io.checkpoint import Checkpoint
 from pyom.model import Model
+from pyom.output.settings import content
 from pyom.schema import NOT_PHYSICS
 from pyom.settings.report import dotted
 from pyom.settings.tables import Table, flat
@@ -38,10 +39,6 @@ def since(checkpoint: Checkpoint, model: Model, stated: Table) -> Changes:
 
 def in_streams(old: Table, new: Table) -> Changes:
     """What a file holds cannot change from one record to the next: which variables, where, and whether as means."""
-
-    def content(stream: Table) -> str:
-        return f"{'means' if stream['average'] else 'snapshots'} of {', '.join(sorted(set(stream['variables'])))}"
-
     before, after = ({name: content(stream) for name, stream in case["output"].items()} for case in (old, new))
     places = [flat({"diagnostics": case.get("diagnostics", {})}) for case in (old, new)]
     moved = {

@@ -15,6 +15,7 @@ from pyom.halo.launch import check_launcher
 from pyom.halo.team import Team, world
 from pyom.halo.tiles import Mask, Tile, Tiling, split
 from pyom.model import Model
+from pyom.output.sizes import stream_size
 from pyom.running import summary
 from pyom.running.admission import find_source, require_the_same_grid
 from pyom.running.building import checked_model
@@ -131,12 +132,9 @@ def _output(model: Model, tiling: Tiling) -> dict[str, float]:
     state = sum(math.prod(array.shape[:-2]) for array in model.context.state.arrays.values())
     sizes: dict[str, float] = {}
     for name, stream in settings.output.items():
-        variables = (model.context.outputs[each].variable for each in set(stream.variables))
-        planes = sum(settings.vertical.count if variable.vertical else 1 for variable in variables)
-        records = model.clock.multiples(stream.every, model.last_step)
-        ends_on_one = records and model.clock.next_multiple(stream.every, model.last_step - 1) == model.last_step
-        sizes[f"{name}.nc"] = plane * planes * (records + (not (stream.average and ends_on_one)))
-        state += planes * stream.average
+        in_file, in_checkpoint = stream_size(model, stream)
+        sizes[f"{name}.nc"] = _BYTES * in_file
+        state += in_checkpoint
     return sizes | {"checkpoints": plane * state * settings.checkpoints.keep}
 
 

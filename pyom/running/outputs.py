@@ -7,7 +7,9 @@ from typing import Any
 from pyom.kernel import Array
 from pyom.model import Model
 from pyom.output.frame import Frame
+from pyom.output.harmonics import Harmonics
 from pyom.output.settings import BLOW_UP, BUDGET, StreamSettings
+from pyom.output.station_frame import StationFrame
 from pyom.output.streams import Averages, BudgetStream, Snapshots, Stream
 from pyom.running.folder import Folder, case_text
 from pyom.settings.duration import parse
@@ -18,11 +20,14 @@ class Outputs:
 
     def __init__(self, model: Model, folder: Folder, report: Callable[[dict[str, float]], None]) -> None:
         self._model, self._folder, self._frame = model, folder, Frame(model, case_text(model.settings))
-        self.streams: dict[str, Stream] = {
-            name: (Averages if settings.average else Snapshots)(model, self._frame, folder.stream(name), settings)
-            for name, settings in model.settings.output.items()
-        }
+        self.streams = {name: self._stream(name, settings) for name, settings in model.settings.output.items()}
         self.streams[BUDGET] = BudgetStream(model, self._frame, folder.stream(BUDGET), report)
+
+    def _stream(self, name: str, settings: StreamSettings) -> Stream:
+        model = self._model
+        frame = StationFrame(model, case_text(model.settings), settings.stations) if settings.stations else self._frame
+        kind = Harmonics if settings.constituents else Averages if settings.average else Snapshots
+        return kind(model, frame, self._folder.stream(name), settings)
 
     @property
     def sums(self) -> dict[str, Array]:
@@ -49,7 +54,7 @@ class Outputs:
         for stream in self.streams.values():
             if at_the_end:
                 stream.end()
-            stream.series.close()
+            stream.close()
 
     def save_blow_up(self) -> Path:
         """Write the state as output, from which no run can resume."""

@@ -1,0 +1,24 @@
+"""Variables that are sums over the grid. `at` and `vertical` describe the terms, and `finish` adds them up."""
+
+from pyom.frame.context import Context
+from pyom.frame.variables import Variable
+from pyom.kernel import Array
+
+
+class Summed(Variable):
+    """Every rank has the whole result."""
+
+
+class Total(Summed):
+    """One number."""
+
+
+class Overturning(Summed):
+    """[height, j]: at `overturning_depths`, and on the north faces that lie within the walls."""
+
+
+def overturning_depths(context: Context) -> Array:
+    """The bounds of flat levels, or those of sloping ones where the sea is deepest. Collective."""
+    layers = context.grid.layers
+    deepest = max(context.team.gather_all(float(context.grid.depth(0).max())))
+    return layers.top * (deepest if layers.follow_terrain else 1.0)
