@@ -1,5 +1,7 @@
 """Variables that are sums over the grid. `at` and `vertical` describe the terms, and `finish` adds them up."""
 
+import numpy as np
+
 from pyom.frame.context import Context
 from pyom.frame.variables import Variable
 from pyom.kernel import Array
@@ -21,4 +23,4 @@ def overturning_depths(context: Context) -> Array:
     """The bounds of flat levels, or those of sloping ones where the sea is deepest. Collective."""
     layers = context.grid.layers
     deepest = max(context.team.gather_all(float(context.grid.depth(0).max())))
-    return layers.top * (deepest if layers.follow_terrain else 1.0)
+    return np.asarray(layers.top * (deepest if layers.follow_terrain else 1.0))

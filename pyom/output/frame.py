@@ -138,8 +138,8 @@ class Frame:
 
     def _declare(self, variable: Variable, at: Position, **more: str) -> Declaration:
         if isinstance(variable, Summed):
-            dims = (_OVERTURNING, f"{self._y}_v") if isinstance(variable, Overturning) else ()
-            return Declaration(variable.name, dims, described(variable) | more)
+            kept = (_OVERTURNING, f"{self._y}_v") if isinstance(variable, Overturning) else ()
+            return Declaration(variable.name, kept, described(variable) | more)
         y, x = self._mesh.y, self._mesh.x
 
         def box(rows: range, columns: range) -> Box:

@@ -22,7 +22,7 @@ class Stations:
         x = mesh.x.start + (x - mesh.x.start) % 360 if mesh.spherical else x
         (j, dj), (i, di) = _around(mesh.y, at.north, y), _around(mesh.x, at.east, x)
         j, i = (np.reshape(each, (len(x), -1)) for each in np.broadcast_arrays(j[:, :, None], i[:, None, :]))
-        wet = self._collect(np.asarray(grid.wet(at).any(axis=0)) * 1.0, j, i) > 0
+        wet = self._collect(np.asarray(grid.wet(at).any(axis=0), float), j, i) > 0
 
         hats = np.maximum(1 - np.abs(dj), 0)[:, :, None] * np.maximum(1 - np.abs(di), 0)[:, None, :]
         weights = hats.reshape(wet.shape) * wet
