@@ -99,6 +99,8 @@ class Model:
             self.surface.update(time + dt / 2)
         except InputError as error:  # perhaps on this rank alone, so it waits for the reduction
             refusal = error
+        for action in context.each_step:
+            action()
         lap("forcing")
 
         stages = euler_backward(time, dt) if self.one_level else self.settings.time.filter.stages(self.steps, time, dt)

@@ -73,7 +73,7 @@ class CCore:
                     'Choose free_surface = "filtered" or "explicit"',
                 )
             flow.water = context.whole_array(), context.whole_array()
-            self._exchange_water = Exchange(context.team, context.grid.tile, flow.water)
+            self._exchange_water = Exchange(context.team, context.grid.tile, [*flow.water, *water.mixing.evolving])
 
         vorticity = settings.vorticity.build(flow, settings.advection.vorticity(flow))
         self._drag = bottom_drag(flow, settings.bottom_drag, settings.implicit_drag)

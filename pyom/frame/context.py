@@ -77,6 +77,7 @@ class Context:
         self.stopwatch = Stopwatch()
         self.scratch: list[Array] = []  # memory that holds nothing from one stage to the next
         self.at_start: list[Callable[[], None]] = []  # set-up that must wait, because it runs kernels
+        self.each_step: list[Callable[[], None]] = []  # what follows the state at the start of every step
         self.wild = 0  # how many values this rank has seen go out of bounds
 
     def window(self, extra_levels: int = 0) -> Array:

@@ -23,6 +23,10 @@ def _prognostic(*args: Any, **kwargs: Any) -> Variable:
     return replace(Variable(*args, **kwargs), time_levels=2, exchanged=True)
 
 
+def _turbulent(name: str, units: str, description: str, standard_name: str | None = None) -> Variable:
+    return Variable(name, units, description, "tracer", "top", standard_name, time_levels=1, exchanged=True)
+
+
 VARIABLES = {
     variable.name: variable
     for variable in (
@@ -33,6 +37,23 @@ VARIABLES = {
         _prognostic("salinity", "g kg-1", "salinity", "tracer", "centre", "sea_water_absolute_salinity"),
         _prognostic("transport_x", "m2 s-1", "depth integral of u", "u"),
         _prognostic("transport_y", "m2 s-1", "depth integral of v", "v"),
+        _turbulent("q2", "m2 s-2", "twice the turbulent kinetic energy"),
+        _turbulent("q2l", "m3 s-2", "q2 times the turbulent length scale"),
+        _turbulent("vertical_viscosity", "m2 s-1", "vertical viscosity", "ocean_vertical_momentum_diffusivity"),
+        Variable(
+            "vertical_diffusivity",
+            "m2 s-1",
+            "vertical diffusivity, without that of mixing.convection",
+            vertical="top",
+            standard_name="ocean_vertical_tracer_diffusivity",
+        ),
+        Variable(
+            "mixing_length",
+            "m",
+            "turbulent length scale",
+            vertical="top",
+            standard_name="turbulent_mixing_length_of_sea_water",
+        ),
         Variable("w", "m s-1", "upward velocity", "tracer", "top", "upward_sea_water_velocity"),
         Variable("density", "kg m-3", "in-situ density", "tracer", "centre", "sea_water_density"),
         Variable("volume", "m3", "volume of tracer cells", "tracer", "centre", "ocean_volume"),

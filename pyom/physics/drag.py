@@ -12,6 +12,8 @@ from pyom.grid.mesh import Position
 from pyom.kernel import Array
 from pyom.settings.base import Coefficient, NonNegative, Number, Scheme
 
+VON_KARMAN = 0.4
+
 _KEY = "momentum.bottom_drag.coefficient"
 
 

@@ -1,15 +1,18 @@
 """Vertical viscosity and diffusivity, and convection."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
 from typing import Protocol
 
 from pyom.fields import Field
+from pyom.forcing.stress import Stress
 from pyom.frame import bands
-from pyom.frame.bands import Patch, columns, levels, rows
+from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Context
+from pyom.frame.core import Core
 from pyom.frame.state import Levels
+from pyom.frame.stepping import Stage
 from pyom.kernel import Array, kernel
+from pyom.physics.sea_level import SeaLevel
 from pyom.physics.seawater import Seawater
 from pyom.settings.base import Choice, Coefficient, Positive, Scheme
 
@@ -20,13 +23,23 @@ class Overturn(Protocol):
     def __call__(self, diffusivity: Array, patch: Patch) -> Array: ...
 
 
-@dataclass(frozen=True)
 class Mixing:
-    """Coefficients at the top of each tracer cell, [k, j, i], in m2/s."""
+    """Coefficients at the top of each tracer cell, [k, j, i], in m2/s. A subclass makes them follow the flow."""
 
-    viscosity: Array
-    diffusivity: Array
-    overturn: Overturn
+    # What `rotate` changes and the momentum equations read, so that they need its halo.
+    evolving: tuple[Array, ...] = ()
+
+    def __init__(self, viscosity: Array, diffusivity: Array, overturn: Overturn) -> None:
+        self.viscosity, self.diffusivity, self.overturn = viscosity, diffusivity, overturn
+
+    def connect(self, core: Core, sea: SeaLevel, stress: Stress) -> None:
+        """Meet the parts that are built later."""
+
+    def advance(self, band: Band, stage: Stage) -> None:
+        """Bring the diffusivity up to date on a band whose transports are known."""
+
+    def rotate(self, band: Band, stage: Stage) -> None:
+        """Put new values, the viscosity among them, in place of old ones behind the band."""
 
 
 class Convection(Scheme):
@@ -73,9 +86,9 @@ class VerticalMixing(Scheme):
     """Mixing between levels, which is implicit in time."""
 
     viscosity: Coefficient = 1e-4
-    """m2/s."""
+    """m2/s. With a closure, the least that it can be."""
     diffusivity: Coefficient = 1e-5
-    """m2/s."""
+    """m2/s. With a closure, the least that it can be."""
     convection: Choice[Convection]
     """What happens where dense water lies over light."""
 
@@ -88,13 +101,13 @@ class Constant(VerticalMixing, name="constant"):
 
     def build(self, context: Context, seawater: Seawater, temperature: Levels, salinity: Levels) -> Mixing:
         return Mixing(
-            _at_interfaces(context, self.viscosity, "mixing.viscosity"),
-            _at_interfaces(context, self.diffusivity, "mixing.diffusivity"),
+            at_interfaces(context, self.viscosity, "mixing.viscosity"),
+            at_interfaces(context, self.diffusivity, "mixing.diffusivity"),
             self.convection.build(context, seawater, temperature, salinity),
         )
 
 
-def _at_interfaces(context: Context, field: Field, key: str) -> Array:
+def at_interfaces(context: Context, field: Field, key: str) -> Array:
     if isinstance(field, float):
         return bands.window(context.grid.shape, 1, field)  # a number needs no memory for each cell
     return context.inputs.coefficient(field, key, "diffusivity", context.grid.points(vertical="top"))

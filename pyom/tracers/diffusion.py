@@ -17,7 +17,7 @@ from pyom.tracers.tracer import Tracer
 
 _KEY = "tracers.diffusion.coefficient"
 # Coefficients that the user leaves out are this speed, in m/s, times a power of the grid length.
-_MIXING_SPEED = 0.005
+MIXING_SPEED = 0.005
 
 
 class Faces(NamedTuple):
@@ -50,8 +50,8 @@ class Laplacian(Diffusion, name="laplacian"):
     """m2/s. By default 0.005 m/s times the grid length."""
 
     def build(self, context: Context, tracers: list[Tracer]) -> Term:
-        diffusivity = lateral_coefficient(context, self.coefficient, _KEY, 1, lambda size: _MIXING_SPEED * size)
-        faces = _faces(context, diffusivity)
+        diffusivity = lateral_coefficient(context, self.coefficient, _KEY, 1, lambda size: MIXING_SPEED * size)
+        faces = faces_of(context, diffusivity)
 
         def diffuse(band: Band, stage: Stage) -> None:
             for tracer in tracers:
@@ -67,8 +67,8 @@ class Biharmonic(Diffusion, name="biharmonic"):
     """m4/s. By default it damps the grid scale as the default harmonic diffusion does."""
 
     def build(self, context: Context, tracers: list[Tracer]) -> Term:
-        strength = lateral_coefficient(context, self.coefficient, _KEY, 2, lambda size: _MIXING_SPEED * size**3 / 8)
-        faces, volume = _faces(context, np.ones_like(strength)), context.grid.cells.volume
+        strength = lateral_coefficient(context, self.coefficient, _KEY, 2, lambda size: MIXING_SPEED * size**3 / 8)
+        faces, volume = faces_of(context, np.ones_like(strength)), context.grid.cells.volume
         potentials = [context.window() for _ in tracers]
 
         def diffuse(band: Band, stage: Stage) -> None:
@@ -79,7 +79,7 @@ class Biharmonic(Diffusion, name="biharmonic"):
         return diffuse
 
 
-def _faces(context: Context, diffusivity: Array) -> Faces:
+def faces_of(context: Context, diffusivity: Array) -> Faces:
     cells, mesh = context.grid.cells, context.grid.mesh
     east = 0.5 * (diffusivity + shifted(diffusivity, east=1)) / mesh.dx(EAST)
     north = 0.5 * (diffusivity + shifted(diffusivity, north=1)) / mesh.dy(NORTH)

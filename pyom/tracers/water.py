@@ -55,6 +55,7 @@ class Water:
 
     def connect(self, core: Core, stress: Stress) -> None:
         """Meet the parts that are built later."""
+        self.mixing.connect(core, self._sea, stress)
 
     def anomaly(self, out: Array, patch: Patch) -> None:
         """(density - reference) / reference, now."""
@@ -66,6 +67,7 @@ class Water:
         for name, term in self.terms:
             term(band, stage)
             lap(name)
+        self.mixing.advance(band, stage)
         diffusivity = self.mixing.overturn(self.mixing.diffusivity, band.cells)
         lap("convection")
         conductance, stretch = self._context.grid.cells.conductance, self._sea.stretch.after
@@ -77,6 +79,7 @@ class Water:
         lap("vertical diffusion")
 
     def rotate(self, band: Band, stage: Stage) -> None:
+        self.mixing.rotate(band, stage)
         for tracer in self.tracers:
             tracer.rotate(stage, band.behind)
         if self._freezing and not stage.trial:

@@ -1,0 +1,162 @@
+"""What the flow gives a turbulence closure at tracer points: its shear, and its stress on the water's boundaries.
+
+Each is a mean of squares over the wet velocity points around. A component lies dj rows north and di columns east
+of the tracer point by half a cell, so those points are (j, i), (j - dj, i), (j, i - di) and (j - dj, i - di).
+They are four on the B grid, and two counted twice on the C grid.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pyom.forcing.stress import Stress
+from pyom.frame.bands import Patch, columns, rows
+from pyom.frame.context import Context
+from pyom.frame.core import Core, Vector
+from pyom.grid.grid import quotient, shifted
+from pyom.grid.mesh import Position
+from pyom.halo.tiles import Indices, Mask
+from pyom.kernel import Array, inline, kernel
+from pyom.physics.drag import Friction
+
+
+class Span(NamedTuple):
+    """[j, i]: the interfaces of a column's ceiling or surface, and of its floor. They are equal on land."""
+
+    top: Indices
+    bottom: Indices
+
+    @staticmethod
+    def of(wet: Mask) -> "Span":
+        top = np.argmax(wet, axis=0)
+        return Span(top, top + np.count_nonzero(wet, axis=0))
+
+
+class Component(NamedTuple):
+    velocity: Array
+    span: Span
+    dj: int
+    di: int
+    share: Array  # [j, i] at tracer points: one over the number of wet points around
+
+
+class Stirring:
+    """`shear` is a window of squared differences of velocity across interfaces; the stresses are over density."""
+
+    def __init__(self, context: Context, core: Core, wind: Stress, exposure: Array) -> None:
+        grid = context.grid
+        self._wind, self._exposure = Vector(wind.x, wind.y), exposure
+        self._u, self._v = _component(context, core.u.now, grid.u), _component(context, core.v.now, grid.v)
+        self._friction = core.drag_law.build(context, grid.u), core.drag_law.build(context, grid.v)
+        self._covered = (grid.depths.ceiling > 0) * 1.0
+        self._any_covered = bool(self._covered.any())
+        self._open = np.ones_like(exposure)
+        self._lowest = [np.maximum(c.span.bottom - 1, 0) for c in (self._u, self._v)]
+        self.shear, self.top_stress, self.bottom_stress = context.window(), context.plane(), context.plane()
+
+    def find(self, patch: Patch) -> None:
+        u, v, (along_x, along_y) = self._u, self._v, self._friction
+        _shear(u, v, self.shear, patch)
+        _wind(u, v, self._wind, self._exposure, self.top_stress, self.bottom_stress, patch)
+        if along_x and along_y:
+            lowest_u, lowest_v = self._lowest
+            _add_drag(u, v, lowest_u, lowest_v, along_x, along_y, self._open, self.bottom_stress, patch)
+            if self._any_covered:
+                _add_drag(u, v, u.span.top, v.span.top, along_x, along_y, self._covered, self.top_stress, patch)
+
+
+def _component(context: Context, velocity: Array, at: Position) -> Component:
+    span, dj, di = Span.of(context.grid.wet(at)), int(at.north), int(at.east)
+    count = (span.bottom > span.top) * 1.0
+    count += shifted(count, north=-dj)
+    count += shifted(count, east=-di)
+    return Component(velocity, span, dj, di, quotient(1.0, count))
+
+
+@inline
+def within(span: Span, k: int, j: int, i: int) -> bool:
+    """Whether there is water both above and below the top of level k."""
+    return bool((span.top[j, i] < k) & (k < span.bottom[j, i]))
+
+
+@inline
+def _jump(c: Component, k: int, j: int, i: int) -> tuple[float, float]:
+    """The squared difference across an interface, and whether it counts."""
+    difference = c.velocity[k - 1, j, i] - c.velocity[k, j, i]
+    counts = 1.0 if within(c.span, k, j, i) else 0.0
+    return counts * difference * difference, counts
+
+
+@inline
+def _jumps(c: Component, k: int, j: int, i: int) -> tuple[float, float]:
+    here, west = _jump(c, k, j, i), _jump(c, k, j, i - c.di)
+    south, beyond = _jump(c, k, j - c.dj, i), _jump(c, k, j - c.dj, i - c.di)
+    return (here[0] + west[0]) + (south[0] + beyond[0]), max((here[1] + west[1]) + (south[1] + beyond[1]), 1.0)
+
+
+@kernel
+def _shear(u: Component, v: Component, shear: Array, patch: Patch) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            shear[0, j, i] = 0.0
+        for k in range(1, patch.levels):
+            for i in columns(patch):
+                (along_x, count_x), (along_y, count_y) = _jumps(u, k, j, i), _jumps(v, k, j, i)
+                shear[k, j, i] = (along_x * count_y + along_y * count_x) / (count_x * count_y)
+
+
+@inline
+def _if_wet(field: Array, span: Span, j: int, i: int) -> float:
+    value = field[j, i]
+    return float(value) if span.bottom[j, i] > span.top[j, i] else 0.0
+
+
+@inline
+def _mean(field: Array, c: Component, j: int, i: int) -> float:
+    row = _if_wet(field, c.span, j, i) + _if_wet(field, c.span, j, i - c.di)
+    south = _if_wet(field, c.span, j - c.dj, i) + _if_wet(field, c.span, j - c.dj, i - c.di)
+    return float(c.share[j, i] * (row + south))
+
+
+@kernel
+def _wind(u: Component, v: Component, wind: Vector, exposure: Array, top: Array, bottom: Array, patch: Patch) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            x, y = _mean(wind.x, u, j, i), _mean(wind.y, v, j, i)
+            top[j, i], bottom[j, i] = exposure[j, i] * math.sqrt(x * x + y * y), 0.0
+
+
+@inline
+def _square(c: Component, level: Indices, j: int, i: int) -> float:
+    velocity = c.velocity[level[j, i], j, i]
+    return float(velocity * velocity)
+
+
+@inline
+def _mean_square(c: Component, level: Indices, j: int, i: int) -> float:
+    row = _square(c, level, j, i) + _square(c, level, j, i - c.di)
+    south = _square(c, level, j - c.dj, i) + _square(c, level, j - c.dj, i - c.di)
+    return float(c.share[j, i] * (row + south))
+
+
+@kernel
+def _add_drag(
+    u: Component,
+    v: Component,
+    level_u: Indices,
+    level_v: Indices,
+    along_x: Friction,
+    along_y: Friction,
+    where: Array,
+    stress: Array,
+    patch: Patch,
+) -> None:
+    """Add the magnitude of the drag law's stress, for the velocity at one level of each column."""
+    for j in rows(patch):
+        for i in columns(patch):
+            x, y = _mean_square(u, level_u, j, i), _mean_square(v, level_v, j, i)
+            speed = math.sqrt(x + y + along_x.background)
+            rate_x = _mean(along_x.linear, u, j, i) + _mean(along_x.quadratic, u, j, i) * speed
+            rate_y = _mean(along_y.linear, v, j, i) + _mean(along_y.quadratic, v, j, i) * speed
+            stress[j, i] += where[j, i] * math.sqrt(rate_x * rate_x * x + rate_y * rate_y * y)
