@@ -16,6 +16,7 @@ if (($$ != 1)) || [[ -z ${PYOM_OWN_NAMESPACES:-} ]]; then
     PYOM_OWN_NAMESPACES=1 exec unshare --net --uts --pid --mount-proc --kill-child bash "$0" "$@"
 fi
 ip link set lo up
+ip address add 127.0.0.2/8 dev lo # SLURM resolves no name while 127.0.0.1 is the only address
 hostname localhost
 
 PYOM_PYTHON=$(command -v "${PYOM_PYTHON:-python}")

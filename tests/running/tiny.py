@@ -1,9 +1,11 @@
 """A tiny ocean with an island, snapshots and averages, and ways of running it."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import tomli_w
@@ -56,6 +58,10 @@ def write(folder, changes=None, name="tiny.toml"):
     return path
 
 
+def copy(run_folder, into):
+    return Path(shutil.copytree(run_folder, Path(into, "out")))
+
+
 def dataset(path):
     return xr.load_dataset(path, decode_times=False)
 
@@ -74,7 +80,9 @@ def contents(folder):
 
 def log(out):
     path = Path(out, "run.log")
-    return path.read_text("utf-8") if path.exists() else ""
+    with suppress(FileNotFoundError):
+        return path.read_text("utf-8")
+    return ""
 
 
 def start(ranks, *arguments, **options):
@@ -93,6 +101,12 @@ def finish(process):
         if process.poll() is None:
             launch.kill(process)
     return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
+
+
+def ranks_of(process):
+    """The process ids of a launcher's ranks."""
+    family = launch._family(process.pid)[1:]
+    return [pid for pid in family if Path(f"/proc/{pid}/comm").read_text().startswith("python")]
 
 
 def wait_until(condition, process=None):
