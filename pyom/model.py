@@ -20,7 +20,7 @@ from pyom.halo.team import Team
 from pyom.output.checks import check_streams
 from pyom.physics.sea_level import SeaLevel
 from pyom.schema import CaseSettings
-from pyom.settings.duration import spoken
+from pyom.settings.duration import LONGEST, spoken
 from pyom.tracers.water import Water
 
 # The volume residual that stops a run, and what each step's rounding may add to it.
@@ -51,6 +51,8 @@ class Model:
             inputs.note(f"time.step: scaled to the grid, {spoken(dt)}")
         self.clock = Clock(start, dt, origin)
         self.last_step = max(self.clock.steps(settings.time.duration), 1)
+        if self.last_step * dt > LONGEST:
+            raise InputError(f"time.duration: {self.last_step} steps of {spoken(dt)} are over 100,000 years.")
         inputs.period = Period(start, self.clock.time(self.last_step))
 
         wanted = {name for stream in settings.output.values() for name in stream.variables}

@@ -63,7 +63,9 @@ class Harmonics(Stream):
             _add_sample(np.ravel(self._outputs[name].sample()), basis, sums.reshape(len(basis), -1))
 
     def end(self) -> None:
-        self._publish(np.asarray(np.linalg.inv(self._normal), float), (self._model.clock.time(self._from), self._model.time))
+        self._publish(
+            np.asarray(np.linalg.inv(self._normal), float), (self._model.clock.time(self._from), self._model.time)
+        )
 
     def close(self) -> None:
         """The file is never left open."""

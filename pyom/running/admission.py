@@ -95,6 +95,11 @@ def _require_the_same_run(
 
 
 def _spare_files(start: Start, settings: CaseSettings, folder: Folder) -> None:
+    spelt: dict[str, str] = {}
+    for name in settings.output:
+        if (other := spelt.setdefault(name.casefold(), name)) != name:
+            raise InputError(f'{dotted(("output", name))}: it and "{other}" are one file on some disks. Rename one.')
+
     earlier, own = start.earlier, start.own
     saved = list(own.record["streams"]) if own else []
     written = folder.files([*earlier.written, *saved]) if earlier else []

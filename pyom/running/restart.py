@@ -1,11 +1,13 @@
 """Between a model and a checkpoint. docs/checkpoints.md gives the format."""
 
 from collections.abc import Mapping
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
 
 from pyom._version import __version__
+from pyom.diagnostics.stability import Bound
 from pyom.grid.grid import OWN
 from pyom.io.checkpoint import Checkpoint, Checkpoints
 from pyom.io.layout import Box, Share
@@ -30,6 +32,7 @@ def save(checkpoints: Checkpoints, model: Model, outputs: Outputs) -> Path:
         "dt": model.clock.dt,
         "one_level": model.one_level,
         "opening": model.budgets.opening,
+        "limits": [astuple(bound) for bound in model.bounds],
         "streams": outputs.saved(),
     }
     share = Share(Box(tile.rows, tile.columns), tuple(Box(*idle) for idle in tile.adopted))
@@ -45,6 +48,8 @@ def resume(checkpoint: Checkpoint, model: Model, outputs: Outputs) -> list[str]:
     model.steps, model.one_level = checkpoint.step, record["one_level"] or bool(missing)
     model.start()
     model.budgets.opening.update(record["opening"])
+    # Those of a state that is about to blow up would all point to advection.
+    model.bounds = [Bound(*bound) for bound in record.get("limits", ())] or model.bounds
     if record["version"] != __version__:
         lines.append(f"Warning: pyom {record['version']} wrote it, and its numerics may differ from this release's.")
     return lines + _told(missing)

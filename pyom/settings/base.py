@@ -18,16 +18,24 @@ class Settings(BaseModel):
     @pydantic.model_validator(mode="before")
     @classmethod
     def _name_the_table(cls, data: Any) -> Any:
-        """Wrap the value of each unknown key with the valid keys, for the error report to suggest from."""
+        """Replace the value of each unknown key with its table, for the error report to suggest from."""
         if not isinstance(data, Mapping):
             return data
-        known = list(cls.model_fields)
-        return {key: value if key in known else UnknownKey(known) for key, value in data.items()}
+        return {key: value if key in cls.model_fields else UnknownKey(cls) for key, value in data.items()}
 
 
 class UnknownKey:
-    def __init__(self, known: list[str]) -> None:
-        self.known = known
+    """Stands for the value of a key that this table lacks."""
+
+    def __init__(self, table: type[Settings]) -> None:
+        self._fields = table.model_fields
+
+    def advice(self, key: object) -> str:
+        """It may be misspelt, or belong one table further in."""
+        for name, field in self._fields.items():
+            if key in getattr(field.annotation, "model_fields", ()):
+                return f'Did you mean "{name}.{key}"?'
+        return nearest(key, self._fields)
 
 
 class Scheme(Settings):

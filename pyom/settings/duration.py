@@ -25,7 +25,8 @@ _SPELLINGS: dict[tuple[str, ...], tuple[float, Unit]] = {
 _UNITS = {spelling: meaning for spellings, meaning in _SPELLINGS.items() for spelling in spellings}
 _PATTERN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)", re.ASCII)
 _LONGEST_TEXT = 100
-_LARGEST = {"seconds": 3e12, "months": 1.2e6, "steps": 1e12}  # about 100,000 years
+LONGEST = 3.2e12  # seconds, about 100,000 years
+_LARGEST = {"seconds": LONGEST, "months": 1.2e6, "steps": 1e12}
 _SMALLEST = 1e-9
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from pyom.settings.base import UnknownKey, nearest
+from pyom.settings.base import UnknownKey
 
 _EXPECTED = {
     "float_type": "a number",
@@ -38,7 +38,7 @@ def dotted(place: Sequence[str | int]) -> str:
 def _advice(error: dict[str, Any]) -> str:
     kind, given, context = error["type"], error["input"], error.get("ctx", {})
     if isinstance(given, UnknownKey):
-        return f"unknown key. {nearest(error['loc'][-1], given.known)}"
+        return f"unknown key. {given.advice(error['loc'][-1])}"
     if kind == "missing":
         return "needs two values." if isinstance(error["loc"][-1], int) else "is missing, and has no default."
     shown = f"{given!r:.60}"
