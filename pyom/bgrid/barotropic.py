@@ -18,7 +18,7 @@ from pyom.frame.core import Vector
 from pyom.frame.stepping import Stage
 from pyom.frame.substepping import count_substeps, wide_halo
 from pyom.grid.grid import OWN, quotient
-from pyom.grid.mesh import CORNER
+from pyom.grid.mesh import CORNER, TRACER, Position
 from pyom.halo.exchange import Exchange
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.lateral import lateral_coefficient
@@ -39,14 +39,21 @@ class SplitExplicit(FreeSurface, name="split-explicit"):
 
     substep: FixedDuration | None = None
     """At most this long; a whole number of them make a step. By default it is chosen from the grid."""
-    diffusion: Coefficient | None = None
-    """Of sea level, against the checkerboard, m2/s. By default 0.02 m/s times the grid length."""
+    checkerboard: Coefficient | None = None
+    """A diffusivity of sea level that spares smooth slopes, m2/s. By default 0.02 m/s times the grid length."""
+    diffusion: Coefficient = 0.0
+    """A plain diffusivity of sea level, as in MRI.COM, m2/s. It wears down the slopes of currents too."""
     averaged: Switch = False
     """Take sea level from the sub-steps, not from the tracers' continuity. Heat and salt then do not close."""
 
-    def diffusivity(self, flow: Flow) -> Array:
-        key = "free_surface.diffusion"
-        return lateral_coefficient(flow.context, self.diffusion, key, 1, lambda size: _DIFFUSION_SPEED * size)
+    def diffusivity(self, flow: Flow) -> tuple[Array, Array]:
+        """The plain one at tracer points, and that of the checkerboard at velocity points."""
+
+        def coefficient(name: str, at: Position) -> Array:
+            given, key = getattr(self, name), f"free_surface.{name}"
+            return lateral_coefficient(flow.context, given, key, 1, lambda size: _DIFFUSION_SPEED * size, at)
+
+        return coefficient("diffusion", TRACER), coefficient("checkerboard", CORNER)
 
 
 class Basin(NamedTuple):

@@ -1,7 +1,9 @@
 """Transports through the faces of tracer cells (Ishizaki and Motoi, 1999, equations 2, 3 and 21).
 
 Each face has half of two velocity cells. The diffusion of sea level adds a flow that is the same at every
-depth (MRI.COM equation 6.55), so that it moves tracers with the water.
+depth (MRI.COM equation 6.55), so that it moves tracers with the water. Its selective form
+acts only on the difference between the slopes along opposite sides of a velocity cell.
+It damps the checkerboard as fast as the plain form, and is of fourth order for smooth fields.
 """
 
 from pyom.bgrid.flow import Flow
@@ -9,13 +11,14 @@ from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.core import Vector
 from pyom.grid.grid import column_sum, quotient, shifted
 from pyom.grid.mesh import CORNER, EAST, NORTH
-from pyom.kernel import Array, kernel
+from pyom.kernel import Array, inline, kernel
 
 
 class FaceTransports:
-    """`diffusivity` is that of sea level, at tracer points, m2/s. It spares the hollows that a `load` makes."""
+    """Sea level has a plain and a selective diffusivity, m2/s. They spare the hollows that a `load` makes."""
 
-    def __init__(self, flow: Flow, diffusivity: Array, load: Array) -> None:
+    def __init__(self, flow: Flow, diffusivities: tuple[Array, Array], load: Array) -> None:
+        diffusivity, selective = diffusivities
         context, mesh, cells = flow.context, flow.grid.mesh, flow.grid.cells
         self._flow, self._load = flow, load
         self.columns = Vector(context.plane(), context.plane())  # m3/s, with the diffusive part
@@ -23,7 +26,7 @@ class FaceTransports:
         self._half = Vector(0.5 * mesh.dy(CORNER), 0.5 * mesh.dx(CORNER))
         self._area = Vector(cells.east_area, cells.north_area)
         self._per_area = Vector(*(quotient(1.0, column_sum(area)) for area in self._area))
-        self._diffuses = any(context.team.gather_all(bool(diffusivity.any())))
+        self._diffuses = any(context.team.gather_all(bool(diffusivity.any() or selective.any())))
 
         wet = (flow.thickness[0] > 0) * 0.5
         widths = (
@@ -34,12 +37,14 @@ class FaceTransports:
             0.5 * (diffusivity + shifted(diffusivity, east=1)) * widths[0] / mesh.dx(EAST),
             0.5 * (diffusivity + shifted(diffusivity, north=1)) * widths[1] / mesh.dy(NORTH),
         )
+        aspect = mesh.dy(CORNER) / mesh.dx(CORNER)
+        self._untwisting = Vector(0.5 * wet * selective * aspect, 0.5 * wet * selective / aspect)
 
     def through_columns(self) -> Vector:
         flow, whole = self._flow, self._flow.context.whole
         for n, (patch, dj, di) in enumerate(((whole.east_faces, 1, 0), (whole.north_faces, 0, 1))):
             fields = flow.transport[n], self._half[n], flow.sea.ssh.before, self._load, self._conductance[n]
-            _through_columns(*fields, dj, di, self.diffusive[n], self.columns[n], patch)
+            _through_columns(*fields, self._untwisting[n], dj, di, self.diffusive[n], self.columns[n], patch)
         return self.columns
 
     def through_cells(self, band: Band) -> None:
@@ -50,6 +55,11 @@ class FaceTransports:
                 _spread(self.diffusive[n], self._per_area[n], self._area[n], out[n], patch)
 
 
+@inline
+def _drop(ssh: Array, load: Array, j: int, i: int, dj: int, di: int) -> float:
+    return float((ssh[j, i] + load[j, i]) - (ssh[j + di, i + dj] + load[j + di, i + dj]))
+
+
 @kernel
 def _through_columns(
     transport: Array,
@@ -57,6 +67,7 @@ def _through_columns(
     ssh: Array,
     load: Array,
     conductance: Array,
+    untwisting: Array,
     dj: int,
     di: int,
     diffusive: Array,
@@ -66,8 +77,10 @@ def _through_columns(
     """The face runs along (dj, di), and is crossed along (di, dj)."""
     for j in rows(patch):
         for i in columns(patch):
-            drop = (ssh[j, i] + load[j, i]) - (ssh[j + di, i + dj] + load[j + di, i + dj])
-            diffusive[j, i] = conductance[j, i] * drop
+            drop = _drop(ssh, load, j, i, dj, di)
+            ahead = untwisting[j, i] * (drop - _drop(ssh, load, j + dj, i + di, dj, di))
+            behind = untwisting[j - dj, i - di] * (drop - _drop(ssh, load, j - dj, i - di, dj, di))
+            diffusive[j, i] = conductance[j, i] * drop + (ahead + behind)
             resolved = half[j, i] * transport[j, i] + half[j - dj, i - di] * transport[j - dj, i - di]
             total[j, i] = resolved + diffusive[j, i]
 

@@ -21,6 +21,7 @@ class MomentumAdvection(Scheme):
     """How the flow carries its own momentum."""
 
     flux_form: ClassVar[bool] = False  # whether thickness times velocity is stepped and filtered
+    metric_terms: ClassVar[int] = 0  # how many times the metric term it adds at a wall that bears no stress
 
     def vorticity(self, flow: Flow) -> Curl | None:
         """What it adds to the Coriolis parameter."""
@@ -36,6 +37,8 @@ class NoAdvection(MomentumAdvection, name="none"):
 
 class VectorInvariant(MomentumAdvection, name="vector-invariant"):
     """Vorticity, the gradient of kinetic energy, and vertical advection."""
+
+    metric_terms = 2
 
     substeps: Count = 1
     """Of vertical advection, for where that limits the time step. NEMO's option takes 5."""

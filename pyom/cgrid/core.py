@@ -75,7 +75,7 @@ class CCore:
             flow.water = context.whole_array(), context.whole_array()
             self._exchange_water = Exchange(context.team, context.grid.tile, [*flow.water, *water.mixing.evolving])
 
-        vorticity = settings.vorticity.build(flow, settings.advection.vorticity(flow))
+        vorticity = settings.vorticity.build(flow, settings.advection.vorticity(flow), settings.advection.metric_terms)
         self._drag = bottom_drag(flow, settings.bottom_drag, settings.implicit_drag)
         terms: dict[str, Term | None] = {
             "vorticity": vorticity,

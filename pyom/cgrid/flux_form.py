@@ -21,6 +21,7 @@ from pyom.kernel import Array, inline, kernel
 
 class FluxForm(MomentumAdvection):
     flux_form = True
+    metric_terms = 1
     curvature: ClassVar[float]
 
     def vorticity(self, flow: Flow) -> Curl:

@@ -3,6 +3,9 @@
 A velocity is turned by the four transports around it. Each is weighted by the potential vorticity at three
 corners: the one that they share, the velocity's other one, and the transport's other one. The three weights
 are what tells the schemes of Sadourny (1975) and of Arakawa and Lamb (1981) apart.
+
+A wall that bears no stress has no shear. Where the grid lines curve, that leaves it a relative vorticity of twice
+the metric term. NEMO takes none, which costs `een` half an order of accuracy in a channel on the sphere.
 """
 
 from typing import Annotated, ClassVar, NamedTuple
@@ -15,7 +18,7 @@ from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
 from pyom.frame.core import Vector
 from pyom.frame.stepping import Stage
-from pyom.grid.grid import quotient, shifted
+from pyom.grid.grid import OWN, quotient, shifted
 from pyom.grid.mesh import CORNER
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.sea_level import Transports
@@ -47,10 +50,10 @@ class Vorticity(Scheme):
     thickness: Annotated[str, one_of("wet", "all")] = "wet"
     """At corners: the mean over the `wet` cells around, or over `all` four, which steers flow along isobaths."""
     coastal: Switch = False
-    """Whether corners on the coast have the vorticity of a no-slip wall, and not none."""
+    """Whether corners on the coast have the vorticity of a no-slip wall, and not of a free-slip one."""
 
-    def build(self, flow: Flow, relative: Curl | None) -> "VorticityTerm":
-        return VorticityTerm(flow, self, relative)
+    def build(self, flow: Flow, relative: Curl | None, metric_terms: int) -> "VorticityTerm":
+        return VorticityTerm(flow, self, relative, metric_terms)
 
 
 class Ene(Vorticity, name="ene"):
@@ -78,7 +81,7 @@ class Een(Vorticity, name="een"):
 
 
 class VorticityTerm(Term):
-    def __init__(self, flow: Flow, scheme: Vorticity, relative: Curl | None) -> None:
+    def __init__(self, flow: Flow, scheme: Vorticity, relative: Curl | None, metric_terms: int) -> None:
         context, grid = flow.context, flow.grid
         self._flow, self._planetary = flow, scheme.planetary
         f = grid.mesh.coriolis(CORNER)
@@ -92,19 +95,20 @@ class VorticityTerm(Term):
         zero = np.zeros_like(f)
         nothing, self._wet = Curl(zero, zero, zero, zero), (grid.cells.area > 0).astype(float)
         self.corners = Corners(per_thickness, f, relative or nothing, Wet.of(~inland))
-        self._parts = [(self.corners, scheme.planetary)]
+        walls = _along_walls(flow, metric_terms)
+        self._parts = [(self.corners, walls, scheme.planetary)]
         if relative and scheme.relative != scheme.planetary:
             self._parts = [
-                (self.corners._replace(relative=nothing), scheme.planetary),
-                (self.corners._replace(coriolis=zero), scheme.relative),
+                (self.corners._replace(relative=nothing), None, scheme.planetary),
+                (self.corners._replace(coriolis=zero), walls, scheme.relative),
             ]
         self._q, self._squeeze = context.plane(), context.plane()
 
     def __call__(self, band: Band, stage: Stage) -> None:
         flow = self._flow
         _corner_squeeze(flow.sea.stretch.now, self._wet, self._squeeze, band.cells)
-        for corners, triad in self._parts:
-            fields = flow.now, flow.sea.transports, corners, self._squeeze, triad
+        for corners, walls, triad in self._parts:
+            fields = flow.now, flow.sea.transports, corners, walls, self._squeeze, triad
             _turn(*fields, flow.per_length, self._q, flow.tendency, band.cells)
 
     def depth_mean_weights(self) -> Array:
@@ -130,6 +134,16 @@ class VorticityTerm(Term):
                         share * vorticity * shifted(other.area[k], along * dj - back * di, along * di - back * dj)
                     )
         return weights
+
+
+def _along_walls(flow: Flow, metric_terms: int) -> Curl | None:
+    """Weights for a multiple of the metric term, from the one velocity beside a corner; None if it is nil."""
+    (u, v), mesh = flow.components, flow.grid.mesh
+    dx, dy, factor = mesh.dx(CORNER), mesh.dy(CORNER), 2 * metric_terms / mesh.area(CORNER)
+    changes = shifted(v.length, east=1) - dy, dx - shifted(u.length, north=1), dy - v.length, u.length - dx
+    weights = Curl(*(factor * change for change in changes))
+    curved = any(flow.context.team.gather_all(any(weight[OWN].any() for weight in weights)))
+    return weights if curved else None
 
 
 @kernel
@@ -166,6 +180,7 @@ def _turn(
     now: Vector,
     flow: Transports,
     corners: Corners,
+    walls: Curl | None,
     squeeze: Array,
     triad: Triad,
     per_length: Vector,
@@ -177,7 +192,8 @@ def _turn(
         for j in range(patch.south - 1, patch.north + 1):
             for i in range(patch.west - 1, patch.east + 1):
                 relative = curl(now, corners.relative, k, j, i)
-                absolute = corners.coriolis[j, i] + (relative if is_wet(corners.open, k, j, i) else 0.0)
+                at_wall = 0.0 if walls is None else curl(now, walls, k, j, i)
+                absolute = corners.coriolis[j, i] + (relative if is_wet(corners.open, k, j, i) else at_wall)
                 q[j, i] = absolute * corners.per_thickness[k, j, i] * squeeze[j, i]
         for j in rows(patch):
             for i in columns(patch):
