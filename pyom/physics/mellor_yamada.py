@@ -13,7 +13,7 @@ from pyom.frame.context import Context
 from pyom.frame.core import Core
 from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage
-from pyom.frame.variables import VARIABLES
+from pyom.frame.variables import VARIABLES, Variable
 from pyom.grid.grid import Grid, quotient
 from pyom.grid.mesh import TRACER
 from pyom.grid.vertical import Depths, tops
@@ -26,6 +26,10 @@ from pyom.physics.turbulence_column import LEAST_Q2, Column, Drive, Work, coeffi
 from pyom.physics.turbulence_transport import Turbulence, carry
 from pyom.settings.base import Coefficient
 from pyom.tracers.diffusion import MIXING_SPEED, faces_of
+
+_EARLIER = Variable(
+    "earlier_viscosity", "m2 s-1", "viscosity of the last step", vertical="top", time_levels=1, output=False
+)
 
 
 class MellorYamada(VerticalMixing, name="mellor-yamada"):
@@ -65,6 +69,7 @@ class Closure(Mixing):
         )
         self.turbulence, self.evolving = Turbulence(q2, q2l), (viscosity,)
         self._new, self._new_viscosity = Turbulence(context.window(), context.window()), context.window()
+        self._earlier = context.state.allocate(_EARLIER)[0]
         self._n2, self._work = context.window(), Work.of(grid.shape[0], grid.shape[2])
         context.offer("mixing_length", lambda: quotient(q2l, q2))
         context.offer("vertical_diffusivity", self._present_diffusivity)
@@ -78,7 +83,7 @@ class Closure(Mixing):
         grid, span = self._context.grid, Span.of(self._context.grid.wet(TRACER))
         stirring = self._stirring = Stirring(self._context, core, stress, sea.exposure)
         self._sea, self._column = sea, Column(_down_to_the_floor(grid, span), span, sea.stretch.now)
-        self._drive = Drive(stirring.shear, self._n2, stirring.top_stress, stirring.bottom_stress)
+        self._drive = Drive(stirring.shear, self._earlier, self._n2, stirring.top_stress, stirring.bottom_stress)
 
     def advance(self, band: Band, stage: Stage) -> None:
         cells, stretch, volume = band.cells, self._column.stretch, self._context.grid.cells.volume
@@ -91,7 +96,7 @@ class Closure(Mixing):
 
     def rotate(self, band: Band, stage: Stage) -> None:
         if not stage.trial:
-            _replace(self._new, self._new_viscosity, *self.turbulence, self.viscosity, band.behind)
+            _replace(self._new, self._new_viscosity, *self.turbulence, self.viscosity, self._earlier, band.behind)
 
     def _present_diffusivity(self) -> Array:
         cells, (q2, q2l) = self._context.whole.cells, self.turbulence
@@ -112,9 +117,12 @@ def _down_to_the_floor(grid: Grid, span: Span) -> Depths:
 
 
 @kernel
-def _replace(new: Turbulence, new_viscosity: Array, q2: Array, q2l: Array, viscosity: Array, patch: Patch) -> None:
+def _replace(
+    new: Turbulence, new_viscosity: Array, q2: Array, q2l: Array, viscosity: Array, earlier: Array, patch: Patch
+) -> None:
     for k in levels(patch):
         for j in rows(patch):
             for i in columns(patch):
                 q2[k, j, i], q2l[k, j, i] = new.q2[k, j, i], new.q2l[k, j, i]
+                earlier[k, j, i] = viscosity[k, j, i]
                 viscosity[k, j, i] = new_viscosity[k, j, i] * (new.q2[k, j, i] > 0.0)

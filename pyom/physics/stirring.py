@@ -49,7 +49,7 @@ class Stirring:
         self._wind, self._exposure = Vector(wind.x, wind.y), exposure
         self._u, self._v = _component(context, core.u.now, grid.u), _component(context, core.v.now, grid.v)
         self._friction = core.drag_law.build(context, grid.u), core.drag_law.build(context, grid.v)
-        self._covered = (grid.depths.ceiling > 0) * 1.0
+        self._covered = np.where(grid.depths.ceiling > 0, 1.0, 0.0)
         self._any_covered = bool(self._covered.any())
         self._open = np.ones_like(exposure)
         self._lowest = [np.maximum(c.span.bottom - 1, 0) for c in (self._u, self._v)]
@@ -68,7 +68,7 @@ class Stirring:
 
 def _component(context: Context, velocity: Array, at: Position) -> Component:
     span, dj, di = Span.of(context.grid.wet(at)), int(at.north), int(at.east)
-    count = (span.bottom > span.top) * 1.0
+    count = np.where(span.bottom > span.top, 1.0, 0.0)
     count += shifted(count, north=-dj)
     count += shifted(count, east=-di)
     return Component(velocity, span, dj, di, quotient(1.0, count))

@@ -40,9 +40,10 @@ class Column(NamedTuple):
 
 
 class Drive(NamedTuple):
-    """What stirs and stills the water. The first two are [k, j, i], and the stresses [j, i], in m2/s2."""
+    """What stirs and stills the water. The first three are [k, j, i], and the stresses [j, i], in m2/s2."""
 
     shear: Array  # the squared difference of velocity across each interface, m2/s2
+    viscosity: Array  # that under which the shear came about, m2/s
     n2: Array  # for the column's thickness at rest, 1/s2
     top_stress: Array
     bottom_stress: Array
@@ -96,7 +97,8 @@ def _local_rates(
             seed = min(_LEAST_LENGTH, _LEAST_SHARE * min(to_top, to_floor))
             length = max(q2l[k, j, i] * per_energy, seed)
             sm, sh = stability(min(max(-length * length * per_energy * n2, MOST_STABLE), MOST_UNSTABLE))
-            sheared = length * q * sm * drive.shear[k, j, i] * per_both * per_both
+            # A viscosity that has grown since would draw more from the shear than the flow has lost.
+            sheared = min(length * q * sm, drive.viscosity[k, j, i]) * drive.shear[k, j, i] * per_both * per_both
             buoyant = -length * q * sh * n2
             gain, loss = dt * (sheared + max(buoyant, 0.0)), dt * max(-buoyant, 0.0) * per_energy
 
