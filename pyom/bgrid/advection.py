@@ -44,24 +44,34 @@ class TakanoOonishi(MomentumAdvection, name="takano-oonishi"):
     """Conserves momentum and kinetic energy on any relief (Ishizaki and Motoi, 1999)."""
 
     def build(self, flow: Flow) -> Term:
-        context, mesh = flow.context, flow.grid.mesh
+        context = flow.context
         links = Links(*(context.plane() for _ in Links._fields))
         from_above = Vector(context.plane(), context.plane())
         per_area = flow.lengths.per_dx * flow.lengths.per_dy
         slants = {band.cells: _find_slants(flow.thickness, band.cells) for band in context.bands}
-        dx, dy = mesh.dx(EAST), mesh.dy(NORTH)
-        curvature = Vector((shifted(dy, east=1) - dy) * per_area, (shifted(dx, north=1) - dx) * per_area)
-        curved = any(context.team.gather_all(any(part[:-1, :-1].any() for part in curvature)))
-        transports, h = flow.sea.transports, flow.thickness
+        transports, h, turn = flow.sea.transports, flow.thickness, metric_terms(flow)
 
         def advect(band: Band, stage: Stage) -> None:
+            surface_share(transports.outflow, h, links.up, band.cells)
             _advect(flow.now, transports, h, per_area, links, from_above, flow.tendency, band.cells)
             if slants[band.cells].share.size:
                 _slant(flow.now, transports.up, slants[band.cells], per_area, flow.tendency, band.cells)
-            if curved:
-                _metric_terms(flow.now, h, flow.stretch.now, curvature, flow.tendency, band.cells)
+            if turn:
+                turn(band, stage)
 
         return advect
+
+
+def metric_terms(flow: Flow) -> Term | None:
+    """None on a grid that is straight."""
+    mesh, per_area = flow.grid.mesh, flow.lengths.per_dx * flow.lengths.per_dy
+    dx, dy = mesh.dx(EAST), mesh.dy(NORTH)
+    curvature = Vector((shifted(dy, east=1) - dy) * per_area, (shifted(dx, north=1) - dx) * per_area)
+
+    def turn(band: Band, stage: Stage) -> None:
+        _metric_terms(flow.now, flow.thickness, flow.stretch.now, curvature, flow.tendency, band.cells)
+
+    return turn if any(flow.context.team.gather_all(any(part[:-1, :-1].any() for part in curvature))) else None
 
 
 class Links(NamedTuple):
@@ -77,20 +87,20 @@ class Links(NamedTuple):
 
 
 @inline
-def _link(flow: Transports, h: Array, k: int, j: int, i: int, links: Links) -> None:
-    """Equations 10, 28 and 29, which hold for every pattern of land and sea."""
+def link_sideways(through_east: Array, through_north: Array, h: Array, k: int, j: int, i: int, links: Links) -> float:
+    """Equations 10, 28 and 29, which hold for every pattern of land and sea. Returns how many cells are wet."""
     sw, se, nw, ne = wet(h[k, j - 1, i - 1]), wet(h[k, j - 1, i]), wet(h[k, j, i - 1]), wet(h[k, j, i])
     north, south, east, west = nw * ne, sw * se, se * ne, sw * nw
     # The mean over the two faces of the transport that each would have if it were all sea; over 12.
-    u = (flow.east[k, j, i] * (2.0 - east) + flow.east[k, j, i - 1] * (2.0 - west)) * (1 / 24)
-    v = (flow.north[k, j, i] * (2.0 - north) + flow.north[k, j - 1, i] * (2.0 - south)) * (1 / 24)
+    u = (through_east[k, j, i] * (2.0 - east) + through_east[k, j, i - 1] * (2.0 - west)) * (1 / 24)
+    v = (through_north[k, j, i] * (2.0 - north) + through_north[k, j - 1, i] * (2.0 - south)) * (1 / 24)
     links.north[j, i] = north * (3.0 + south - sw - se) * u
     links.south[j, i] = south * (3.0 + north - nw - ne) * u
     links.east[j, i] = east * (3.0 + west - sw - nw) * v
     links.west[j, i] = west * (3.0 + east - se - ne) * v
     links.rising[j, i] = sw * ne * (3.0 - nw - se) * (u + v)
     links.falling[j, i] = nw * se * (3.0 - sw - ne) * (u - v)
-    links.up[j, i] = flow.up[k + 1, j, i] * _half_share(sw + se + nw + ne)
+    return sw + se + nw + ne
 
 
 @inline
@@ -119,6 +129,15 @@ def _gain_sideways(u: Array, links: Links, k: int, j: int, i: int) -> float:
 
 
 @kernel
+def surface_share(outflow: Array, h: Array, share: Array, patch: Patch) -> None:
+    """Half of what each wet cell around a tracer point loses through the surface."""
+    for j in range(patch.south, patch.north + 1):
+        for i in range(patch.west, patch.east + 1):
+            around = wet(h[0, j - 1, i - 1]) + wet(h[0, j - 1, i]) + wet(h[0, j, i - 1]) + wet(h[0, j, i])
+            share[j, i] = outflow[j, i] * _half_share(around)
+
+
+@kernel
 def _advect(
     now: Vector,
     flow: Transports,
@@ -129,12 +148,11 @@ def _advect(
     tendency: Vector,
     patch: Patch,
 ) -> None:
-    """`upward` carries the momentum flux through the top of the level from one level to the next."""
+    """`upward` carries the momentum flux through the top of the level from one level to the next.
+
+    `links.up` comes as the `surface_share`.
+    """
     u, v = now
-    for j in range(patch.south, patch.north + 1):
-        for i in range(patch.west, patch.east + 1):
-            around = wet(h[0, j - 1, i - 1]) + wet(h[0, j - 1, i]) + wet(h[0, j, i - 1]) + wet(h[0, j, i])
-            links.up[j, i] = flow.outflow[j, i] * _half_share(around)
     for j in rows(patch):
         for i in columns(patch):  # fresh water has the velocity of the surface
             upward.x[j, i] = 2.0 * corner_sum(links.up, j, i) * u[0, j, i]
@@ -144,7 +162,8 @@ def _advect(
         below, has_below = min(k + 1, patch.levels - 1), k + 1 < patch.levels
         for j in range(patch.south, patch.north + 1):
             for i in range(patch.west, patch.east + 1):
-                _link(flow, h, k, j, i, links)
+                around = link_sideways(flow.east, flow.north, h, k, j, i, links)
+                links.up[j, i] = flow.up[k + 1, j, i] * _half_share(around)
         for j in rows(patch):
             for i in columns(patch):
                 lift = corner_sum(links.up, j, i) * wet(h[below, j, i]) * has_below  # equation 20

@@ -1,26 +1,27 @@
-"""Lateral viscosity as the divergence of a stress tensor (MRI.COM section 7.3.1), on five points.
+"""Lateral viscosity on the B grid (MRI.COM section 7.3). None adds energy, and none acts on solid rotation.
 
-Tension and shear are each the sum of a derivative along x and one along y (equations 7.39 and 7.40). The
-force is the gradient of their summed squares, with the square of each derivative taken on the face where it
-lies, and their products at tracer points. So it never adds energy, solid rotation feels none, and on a flat
-Cartesian grid it is the five-point Laplacian, which also damps the checkerboard. Where a neighbour is land,
-or thinner, the wall drags on the cell (7.57).
+A scheme joins a strength, which is steady here or follows the flow in `smagorinsky`, to a form: harmonic,
+biharmonic, or `anisotropic`.
 """
 
 from abc import abstractmethod
-from typing import NamedTuple
+from typing import ClassVar, Literal
 
-from pyom.bgrid.flow import Flow, Lengths, differences
-from pyom.frame.bands import Band, Patch, columns, levels, rows
+import numpy as np
+
+from pyom.bgrid.five_point import Operator, five_point
+from pyom.bgrid.flow import Flow
+from pyom.bgrid.stress_tensor import Tensor, stress_tensor
+from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
 from pyom.frame.context import Term
 from pyom.frame.core import Vector
 from pyom.frame.stepping import Stage
-from pyom.grid.grid import shifted
-from pyom.grid.mesh import TRACER
-from pyom.kernel import Array, inline, kernel
-from pyom.physics.lateral import default_viscosity, lateral_coefficient
+from pyom.kernel import Array, kernel
+from pyom.physics.lateral import default_hyperviscosity, default_viscosity, fastest_decay, lateral_coefficient
 from pyom.settings.base import Coefficient, Fraction, Scheme
 from pyom.tracers.water import Water
+
+KEY = "momentum.viscosity"
 
 
 class Viscosity(Scheme):
@@ -37,123 +38,104 @@ class NoViscosity(Viscosity, name="none"):
         return None
 
 
-class Laplacian(Viscosity, name="laplacian"):
-    """Harmonic viscosity, in stress-tensor form."""
+class StressTensor(Viscosity):
+    """What the schemes share. Its own form is harmonic."""
 
-    coefficient: Coefficient | None = None
-    """m2/s. By default enough for a grid Reynolds number of 2 at 0.2 m/s, and for the Munk layer."""
+    order: ClassVar[int] = 1  # the power of the Laplacian
+
     slip: Fraction = 0.0
-    """At walls: 0 is no slip, 1 is free slip."""
+    """At walls, whole or partial: 0 is no slip, 1 is free slip."""
+    points: Literal[5, 9] = 5
+    """Of the stencil. Nine cannot damp a checkerboard."""
+    added_harmonic: Coefficient | None = None
+    """A plain harmonic viscosity on top, as for a sponge or a strait; m2/s."""
 
     def build(self, flow: Flow, water: Water) -> Term:
-        context, key = flow.context, "momentum.viscosity.coefficient"
-        viscosity = lateral_coefficient(
-            context, self.coefficient, key, 1, lambda size: default_viscosity(context, size)
-        )
-        weights = _weights(flow, viscosity, self.slip)
-        products = Products(*(context.plane() for _ in Products._fields))
+        if self.added_harmonic is None:
+            return self.term(flow, water, 0.0)
+        context, key = flow.context, f"{KEY}.added_harmonic"
+        viscosity = context.coefficient(self.added_harmonic, key, "m2/s", context.plane)
+        rate = viscosity * fastest_decay(context, 1)
+        context.limit(key, f"lower {key}", lambda: rate)
+        own, added = self.term(flow, water, rate), self.operator(flow, viscosity)
 
         def rub(band: Band, stage: Stage) -> None:
-            _rub(flow.before, flow.thickness, flow.lengths, weights, products, flow.tendency, band.cells)
+            own(band, stage)
+            added(flow.before, flow.tendency, band.cells)
+
+        return rub
+
+    @abstractmethod
+    def term(self, flow: Flow, water: Water, spent: Array | float) -> Term:
+        """Without the added viscosity, whose fastest decay is `spent`."""
+
+    def form(self, flow: Flow, strength: Array) -> Term:
+        """`strength` is the viscosity to the power 1 / order, [j, i] or [k, j, i] at tracer points."""
+        operator = self.operator(flow, strength)
+        return lambda band, stage: operator(flow.before, flow.tendency, band.cells)
+
+    def operator(self, flow: Flow, viscosity: Array) -> Operator:
+        if viscosity.ndim == 2 and self.points == 5:
+            return five_point(flow, viscosity, self.slip)
+        nu = in_cells(flow, viscosity)
+        return stress_tensor(flow, Tensor(nu, nu), self.slip, self.points)
+
+
+class Twice(StressTensor):
+    """The biharmonic form. Each pass has the root of the viscosity (Griffies and Hallberg, 2000), so it dissipates."""
+
+    order = 2
+
+    def form(self, flow: Flow, strength: Array) -> Term:
+        operator, once = self.operator(flow, strength), Vector(flow.context.window(), flow.context.window())
+
+        def rub(band: Band, stage: Stage) -> None:
+            for part in once:
+                clear(part, band.around)
+            operator(flow.before, once, band.around)
+            _reverse(flow.thickness, once, band.around)
+            operator(once, flow.tendency, band.cells)
 
         return rub
 
 
-class Weights(NamedTuple):
-    """[j, i] viscosity times metric factors."""
+class Laplacian(StressTensor, name="laplacian"):
+    """Harmonic viscosity, in stress-tensor form."""
 
-    west: Array  # of the west face of a velocity cell
-    south: Array
-    product: Array  # at tracer points
-    wall_x: Array  # the drag of each metre of wall to the east or west
-    wall_y: Array
+    coefficient: Coefficient | None = None
+    """m2/s. By default enough for a grid Reynolds number of 2 at 0.2 m/s, and for the Munk layer."""
 
-
-class Products(NamedTuple):
-    """At tracer points: the weighted differences of u and v along x and y, each over the length across."""
-
-    ux: Array
-    uy: Array
-    vx: Array
-    vy: Array
+    def term(self, flow: Flow, water: Water, spent: Array | float) -> Term:
+        context, key = flow.context, f"{KEY}.coefficient"
+        viscosity = lateral_coefficient(
+            context, self.coefficient, key, 1, lambda size: default_viscosity(context, size), spent=spent
+        )
+        return self.form(flow, viscosity)
 
 
-def _weights(flow: Flow, viscosity: Array, slip: float) -> Weights:
-    dx, dy = flow.grid.mesh.dx(TRACER), flow.grid.mesh.dy(TRACER)
-    along_x, along_y = viscosity * dy**3 / dx, viscosity * dx**3 / dy
-    in_cell = viscosity + shifted(viscosity, east=1)
-    wall = 2 * (1 - slip) * 0.25 * (in_cell + shifted(in_cell, north=1))
-    return Weights(
-        west=0.5 * (along_x + shifted(along_x, north=1)),
-        south=0.5 * (along_y + shifted(along_y, east=1)),
-        product=0.5 * viscosity * dx * dy,
-        wall_x=wall * flow.lengths.per_dx**2,
-        wall_y=wall * flow.lengths.per_dy**2,
-    )
+class Biharmonic(Twice, name="biharmonic"):
+    """The harmonic operator twice, which spares the larger scales."""
+
+    coefficient: Coefficient | None = None
+    """m4/s. By default 0.1 m/s times the cube of the grid length, over 8."""
+
+    def term(self, flow: Flow, water: Water, spent: Array | float) -> Term:
+        key = f"{KEY}.coefficient"
+        viscosity = lateral_coefficient(flow.context, self.coefficient, key, 2, default_hyperviscosity, spent=spent)
+        return self.form(flow, np.sqrt(viscosity))
 
 
-@inline
-def _around(u: Array, scale: Array, k: int, j: int, i: int) -> tuple[float, float]:
-    """Differences of u * scale across tracer point (j, i)."""
-    sw, se = u[k, j - 1, i - 1] * scale[j - 1, i - 1], u[k, j - 1, i] * scale[j - 1, i]
-    return differences(sw, se, u[k, j, i - 1] * scale[j, i - 1], u[k, j, i] * scale[j, i])
-
-
-@inline
-def _pull(u: Array, scale: Array, ahead: float, behind: float, k: int, j: int, i: int, dj: int, di: int) -> float:
-    """Of the two neighbours along (dj, di), through faces of these weights."""
-    here = u[k, j, i] * scale[j, i]
-    next_one, last_one = (
-        u[k, j + dj, i + di] * scale[j + dj, i + di],
-        u[k, j - dj, i - di] * scale[j - dj, i - di],
-    )
-    return float(ahead * (next_one - here) + behind * (last_one - here))
-
-
-@inline
-def _eastward(field: Array, j: int, i: int) -> float:
-    return float((field[j, i + 1] + field[j + 1, i + 1]) - (field[j, i] + field[j + 1, i]))
-
-
-@inline
-def _northward(field: Array, j: int, i: int) -> float:
-    return float((field[j + 1, i] + field[j + 1, i + 1]) - (field[j, i] + field[j, i + 1]))
+def in_cells(flow: Flow, viscosity: Array) -> Array:
+    """[k, j, i], if it is not so already."""
+    return viscosity if viscosity.ndim == 3 else np.ones(flow.grid.shape) * viscosity
 
 
 @kernel
-def _rub(
-    before: Vector,
-    h: Array,
-    lengths: Lengths,
-    weights: Weights,
-    cross: Products,
-    tendency: Vector,
-    patch: Patch,
-) -> None:
-    (u, v), (per_dx, per_dy) = before, lengths
+def _reverse(h: Array, force: Vector, patch: Patch) -> None:
+    """From thickness times a force to minus the force."""
     for k in levels(patch):
-        for j in range(patch.south, patch.north + 1):
-            for i in range(patch.west, patch.east + 1):
-                shared = min(min(h[k, j - 1, i - 1], h[k, j - 1, i]), min(h[k, j, i - 1], h[k, j, i]))
-                weight = weights.product[j, i] * shared
-                cross.ux[j, i] = weight * _around(u, per_dy, k, j, i)[0]
-                cross.vx[j, i] = weight * _around(v, per_dy, k, j, i)[0]
-                cross.uy[j, i] = weight * _around(u, per_dx, k, j, i)[1]
-                cross.vy[j, i] = weight * _around(v, per_dx, k, j, i)[1]
         for j in rows(patch):
             for i in columns(patch):
-                here = h[k, j, i]
-                east, west = min(here, h[k, j, i + 1]), min(here, h[k, j, i - 1])
-                north, south = min(here, h[k, j + 1, i]), min(here, h[k, j - 1, i])
-                wall = weights.wall_x[j, i] * ((here - east) + (here - west))
-                wall += weights.wall_y[j, i] * ((here - north) + (here - south))
-                east, west = east * weights.west[j, i + 1], west * weights.west[j, i]
-                north, south = north * weights.south[j + 1, i], south * weights.south[j, i]
-
-                tension_x = _pull(u, per_dy, east, west, k, j, i, 0, 1) - _eastward(cross.vy, j, i)
-                shear_x = _pull(v, per_dy, east, west, k, j, i, 0, 1) + _eastward(cross.uy, j, i)
-                shear_y = _pull(u, per_dx, north, south, k, j, i, 1, 0) + _northward(cross.vx, j, i)
-                tension_y = _pull(v, per_dx, north, south, k, j, i, 1, 0) - _northward(cross.ux, j, i)
-                over_x, over_y = per_dx[j, i] * per_dy[j, i] ** 2, per_dy[j, i] * per_dx[j, i] ** 2
-                tendency.x[k, j, i] += tension_x * over_x + shear_y * over_y - wall * u[k, j, i]
-                tendency.y[k, j, i] += shear_x * over_x + tension_y * over_y - wall * v[k, j, i]
+                factor = -1.0 / h[k, j, i] if h[k, j, i] > 0.0 else 0.0
+                force.x[k, j, i] *= factor
+                force.y[k, j, i] *= factor

@@ -139,7 +139,8 @@ def _measure(
         for j in rows(patch):
             for i in columns(patch):
                 mean_shear = 0.25 * ((shear[j - 1, i - 1] + shear[j - 1, i]) + (shear[j, i - 1] + shear[j, i]))
-                squares = _divergence(u, v, m, k, j, i) ** 2 + _tension(u, v, m, k, j, i) ** 2 + mean_shear**2
+                divergence, tension = _divergence(u, v, m, k, j, i), _tension(u, v, m, k, j, i)
+                squares = divergence * divergence + tension * tension + mean_shear * mean_shear
                 nu[k, j, i] = viscosity_of(math.sqrt(0.5 * squares), law, j, i) * (volume[k, j, i] > 0.0)
 
 

@@ -17,7 +17,7 @@ from pyom.frame.core import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.grid import quotient, shifted
 from pyom.kernel import Array, kernel
-from pyom.physics.lateral import default_viscosity, lateral_coefficient
+from pyom.physics.lateral import default_hyperviscosity, default_viscosity, lateral_coefficient
 from pyom.settings.base import Coefficient, Fraction, Scheme
 from pyom.tracers.water import Water
 
@@ -66,7 +66,7 @@ class Biharmonic(Viscosity, name="biharmonic"):
     """At walls: 0 is no slip, 1 is free slip."""
 
     def build(self, flow: Flow, water: Water) -> Term:
-        strength = lateral_coefficient(flow.context, self.coefficient, KEY, 2, lambda size: 0.1 * size**3 / 8)
+        strength = lateral_coefficient(flow.context, self.coefficient, KEY, 2, default_hyperviscosity)
         operator = _Operator(flow, np.sqrt(strength), self.slip)
         once = Vector(flow.context.window(), flow.context.window())
 

@@ -1,6 +1,6 @@
 """What Smagorinsky's (1963) viscosity is on either grid: its bounds, and the diffusivity that it gives the tracers.
 
-That diffusion conserves content, and by itself makes no new extremes however thin the water.
+That diffusion conserves content. The harmonic one by itself makes no new extremes, however thin the water.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from pyom.frame.stepping import Stage, Stretch
 from pyom.grid.grid import Cells
 from pyom.grid.mesh import EAST, NORTH
 from pyom.kernel import Array, inline, kernel
-from pyom.physics.lateral import ceiling
+from pyom.physics.lateral import ceiling, fastest_decay
 from pyom.physics.sea_level import SeaLevel
 from pyom.tracers.tracer import Tracer
 
@@ -33,11 +33,14 @@ class Law(NamedTuple):
     headroom: Array  # what stability leaves above the background
 
 
-def bounded_law(context: Context, slope: Array, background: Field, units: str, fastest: Array) -> Law:
+def bounded_law(
+    context: Context, slope: Array, background: Field, units: str, fastest: Array, spent: Array | float = 0.0
+) -> Law:
     """`fastest` is the decay rate of the shortest wave, for a viscosity of 1. The background is never cut."""
     floor = context.coefficient(background, _KEY, units, lambda: np.zeros_like(slope))
-    context.limit("momentum.viscosity", f"lower {_KEY}", lambda: floor * fastest)
-    return Law(slope, floor, np.maximum(ceiling(context, fastest) - floor, 0.0))
+    steady = floor * fastest + spent
+    context.limit("momentum.viscosity", f"lower {_KEY}", lambda: steady)
+    return Law(slope, floor, ceiling(context, fastest, steady))
 
 
 @inline
@@ -72,7 +75,21 @@ def tracer_diffusion(context: Context, sea: SeaLevel, tracers: list[Tracer], vis
     def diffuse(band: Band, stage: Stage) -> None:
         _conduct(viscosity, cells, sea.stretch, per_length, _LARGEST_SHARE / stage.span, conductance, band.cells)
         for tracer in tracers:
-            add_exchange(tracer.levels.before, conductance, tracer.tendency, band.cells)
+            _add_exchange(tracer.levels.before, conductance, tracer.tendency, band.cells)
+
+    return diffuse
+
+
+def biharmonic_diffusion(context: Context, tracers: list[Tracer], root: Array, ratio: float) -> Term:
+    """The same for a biharmonic viscosity, given by its square root."""
+    mesh, cells = context.grid.mesh, context.grid.cells
+    conductance = Vector(cells.east_area / mesh.dx(EAST), cells.north_area / mesh.dy(NORTH))
+    largest, potentials = ceiling(context, fastest_decay(context, 2)), [context.window() for _ in tracers]
+
+    def diffuse(band: Band, stage: Stage) -> None:
+        for tracer, potential in zip(tracers, potentials, strict=True):
+            _potential(tracer.levels.before, conductance, cells.volume, root, ratio, largest, potential, band.around)
+            _add_exchange(potential, conductance, tracer.tendency, band.cells)
 
     return diffuse
 
@@ -104,7 +121,7 @@ def _conduct(
 
 
 @inline
-def exchange(c: Array, conductance: Vector, k: int, j: int, i: int) -> float:
+def _exchange(c: Array, conductance: Vector, k: int, j: int, i: int) -> float:
     """What a cell gains from its four neighbours."""
     (east, north), here = conductance, c[k, j, i]
     along_x = east[k, j, i] * (c[k, j, i + 1] - here) + east[k, j, i - 1] * (c[k, j, i - 1] - here)
@@ -112,8 +129,20 @@ def exchange(c: Array, conductance: Vector, k: int, j: int, i: int) -> float:
 
 
 @kernel
-def add_exchange(c: Array, conductance: Vector, tendency: Array, patch: Patch) -> None:
+def _add_exchange(c: Array, conductance: Vector, tendency: Array, patch: Patch) -> None:
     for k in levels(patch):
         for j in rows(patch):
             for i in columns(patch):
-                tendency[k, j, i] += exchange(c, conductance, k, j, i)
+                tendency[k, j, i] += _exchange(c, conductance, k, j, i)
+
+
+@kernel
+def _potential(
+    c: Array, conductance: Vector, volume: Array, root: Array, ratio: float, largest: Array, out: Array, patch: Patch
+) -> None:
+    """Minus the diffusivity times the Laplacian."""
+    for k in levels(patch):
+        for j in rows(patch):
+            for i in columns(patch):
+                gain = min(ratio * root[k, j, i] * root[k, j, i], largest[j, i]) * _exchange(c, conductance, k, j, i)
+                out[k, j, i] = -gain / volume[k, j, i] if volume[k, j, i] > 0.0 else 0.0
