@@ -43,6 +43,9 @@ class BGrid(Grid):
         wet = self.layers.thickness(self.depth(HALO + 1)) > 0
         return crop(quarters(wet * self.mesh.area(CORNER, HALO + 1)), self.tile)
 
+    def thickness_at(self, at: Position) -> Array:
+        return self.thickness
+
     @staticmethod
     def wave_factor(dx: Array, dy: Array) -> Array:
         return 2 / np.minimum(dx, dy)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyom.grid.grid import Cells, Grid, column_sum, quotient, shifted
-from pyom.grid.mesh import EAST, NORTH, TRACER, crop
+from pyom.grid.mesh import EAST, NORTH, TRACER, Position, crop
 from pyom.grid.vertical import Depths, tops
 from pyom.halo.tiles import HALO, Mask
 from pyom.kernel import Array
@@ -42,6 +42,9 @@ class CGrid(Grid):
 
     def top_area(self) -> Array:
         return np.asarray((self.cells.volume > 0) * self.cells.area)
+
+    def thickness_at(self, at: Position) -> Array:
+        return self.cells.east_area / self.mesh.dy(at) if at.east else self.cells.north_area / self.mesh.dx(at)
 
     @staticmethod
     def wave_factor(dx: Array, dy: Array) -> Array:

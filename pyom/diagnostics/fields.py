@@ -30,7 +30,6 @@ class Derived:
         context.offer("density", self.density)
         context.offer(_WATER_TOP, lambda: sea.ssh.now - context.grid.depths.ceiling)
         context.offer("n2", self.n2)
-        context.offer("w", self.w)
         context.offer("streamfunction", lambda: core.column_transports().x, finish=self._streamfunction)
         context.limit("advection", "", self._emptying_rate)
         if not water.seawater.uniform and context.grid.layers.count > 1:
@@ -50,18 +49,6 @@ class Derived:
         water.seawater.n2(water.temperature.levels.now, water.salinity.levels.now, n2, self._context.whole.cells)
         n2 /= self._sea.present_stretch()
         return n2
-
-    def w(self) -> Array:
-        """What the convergence of all the water below demands: the flow through a level and its own rise."""
-        flow, volume = self._sea.transports, self._grid.cells.volume
-        rising, rigid = np.zeros(self._grid.shape), np.zeros(self._grid.shape[1:])
-        self._core.column_transports()
-        for band in self._context.bands:
-            self._core.face_transports(band)
-            close_continuity(volume, rigid, 0.0, flow, band.cells)
-            view(rising, band.cells)[...] = view(flow.up, band.cells)
-            view(rising, band.cells)[0] = view(flow.outflow[None], band.cells._replace(levels=1))[0]
-        return quotient(rising, self._grid.top_area())
 
     def _streamfunction(self, east: Array) -> Array:
         """Zero at the southern edge, and rising northwards across westward flow."""

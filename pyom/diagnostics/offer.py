@@ -1,7 +1,12 @@
 """Every diagnostic, offered as output. None costs anything until a stream asks for it."""
 
+from pyom.diagnostics.curl import Circuits
 from pyom.diagnostics.fields import Derived
+from pyom.diagnostics.fluxes import Fluxes
+from pyom.diagnostics.overturning import offer_overturning
+from pyom.diagnostics.sections import offer_sections
 from pyom.diagnostics.settings import DiagnosticSettings
+from pyom.diagnostics.term_budgets import TermBudgets
 from pyom.forcing.surface import Surface
 from pyom.frame.context import Context
 from pyom.frame.core import Core
@@ -13,3 +18,7 @@ def offer_diagnostics(
     context: Context, settings: DiagnosticSettings, sea: SeaLevel, water: Water, core: Core, surface: Surface
 ) -> None:
     Derived(context, sea, water, core)
+    fluxes = Fluxes(context, sea, core)
+    TermBudgets(context, core, Circuits(context, core))
+    offer_overturning(context, settings.basins, fluxes)
+    offer_sections(context, settings.sections, core)

@@ -4,6 +4,8 @@ import numpy as np
 
 from pyom.frame.context import Context
 from pyom.frame.variables import Variable
+from pyom.halo.sums import exact_sums
+from pyom.halo.team import Team
 from pyom.kernel import Array
 
 
@@ -17,6 +19,11 @@ class Total(Summed):
 
 class Overturning(Summed):
     """[height, j]: at `overturning_depths`, and on the north faces that lie within the walls."""
+
+
+def total(team: Team, plane: Array) -> Array:
+    """The `finish` of a Total."""
+    return np.array(exact_sums(team, [plane])[0])
 
 
 def overturning_depths(context: Context) -> Array:

@@ -11,7 +11,7 @@ class Variable:
     name: str
     units: str
     description: str
-    at: Literal["tracer", "u", "v", "corner"] = "tracer"
+    at: Literal["tracer", "u", "v", "corner", "east", "north"] = "tracer"
     vertical: Literal["centre", "top"] | None = None
     standard_name: str | None = None
     time_levels: int = 0  # how many the state holds and checkpoints; none if it is derived

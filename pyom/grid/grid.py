@@ -98,6 +98,10 @@ class Grid(ABC):
         """[k, j, i] area of each tracer cell's top, m2."""
 
     @abstractmethod
+    def thickness_at(self, at: Position) -> Array:
+        """[k, j, i] of the cells of u or of v at rest, m."""
+
+    @abstractmethod
     def _wet_corners(self) -> Mask: ...
 
     @staticmethod
@@ -116,7 +120,7 @@ class Grid(ABC):
 
     def place(self, name: str) -> Position:
         """The position that a variable's `at` stands for."""
-        return {"tracer": TRACER, "u": self.u, "v": self.v, "corner": CORNER}[name]
+        return {"tracer": TRACER, "u": self.u, "v": self.v, "corner": CORNER, "east": EAST, "north": NORTH}[name]
 
     def wet(self, at: Position) -> Mask:
         """[k, j, i]: where there is water."""

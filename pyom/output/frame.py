@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyom._version import __version__
+from pyom.diagnostics.curl import Curl, open_water
 from pyom.diagnostics.fields import WATER_TOP
 from pyom.diagnostics.summed import Overturning, Summed, overturning_depths
 from pyom.frame.variables import Variable
@@ -106,6 +107,8 @@ class Frame:
         """This rank's part of a variable, with land missing."""
         if isinstance(variable, Summed):
             return values
+        if isinstance(variable, Curl):
+            values = np.where(open_water(self._grid, values.ndim == 3), values, np.nan)
         return self._masked(values, self._grid.place(variable.at), coastal=variable.name == "streamfunction")
 
     def _constants(self) -> Iterable[tuple[Declaration, ArrayLike]]:
