@@ -9,7 +9,7 @@ fields, and zero for a density that is linear in depth.
 from collections.abc import Callable
 
 from pyom.cgrid.flow import Flow, Wet, is_wet
-from pyom.cgrid.pressure import PressureGradient, Stretched, centre_now, surface_now
+from pyom.cgrid.pressure import SlopingGradient, Stretched, centre_now, surface_now
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array, inline, kernel
@@ -18,7 +18,7 @@ from pyom.physics.seawater import Seawater
 Four = tuple[float, float, float, float]
 
 
-class DensityJacobian(PressureGradient, name="density-jacobian"):
+class DensityJacobian(SlopingGradient, name="density-jacobian"):
     """The cubic scheme of Shchepetkin and McWilliams (2003): the most accurate on sloping levels."""
 
     def stencil(self, band: Band) -> Patch:
@@ -56,12 +56,12 @@ def place_centres(z: Stretched, depth: Array, patch: Patch) -> None:
 def end_slopes(before: float, middle: float, after: float, has_before: bool, has_after: bool) -> tuple[float, float]:
     """Of a monotone cubic on the middle one of three intervals, given the mean slope on each.
 
-    Where the water ends, the cubic has no curvature.
+    Where the water ends it is a parabola. The usual end, with no curvature, would be an order less accurate.
     """
     first = 2.0 * before * middle / (before + middle) if before * middle > 0.0 else 0.0
     last = 2.0 * middle * after / (middle + after) if middle * after > 0.0 else 0.0
-    free_first = 1.5 * middle - 0.5 * last if has_after else middle
-    free_last = 1.5 * middle - 0.5 * first if has_before else middle
+    free_first = 2.0 * middle - last if has_after else middle
+    free_last = 2.0 * middle - first if has_before else middle
     return first if has_before else free_first, last if has_after else free_last
 
 

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyom.cgrid.flow import Flow
+from pyom.cgrid.reference_density import Profile, Reference
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
 from pyom.frame.core import Vector
@@ -59,13 +60,20 @@ class PressureGradient(Scheme):
         if seawater.uniform:
             return None
         anomaly, push = flow.context.window(), self.gradient(flow, seawater)
+        reference = self.subtracted(flow, seawater)
 
         def term(band: Band, stage: Stage) -> None:
             seawater.anomaly(*flow.water, anomaly, self.stencil(band))
             flow.context.stopwatch.lap("density")
+            if reference:
+                reference.subtract(anomaly, self.stencil(band))
+                reference.add_force(band.cells)
             push(anomaly, band.cells)
 
         return term
+
+    def subtracted(self, flow: Flow, seawater: Seawater) -> Reference | None:
+        return None
 
     def stencil(self, band: Band) -> Patch:
         """Where the band needs the anomaly, and the last band did not."""
@@ -76,7 +84,17 @@ class PressureGradient(Scheme):
         """What adds the force on a patch, given the anomaly on its stencil."""
 
 
-class SlopeCorrected(PressureGradient, name="slope-corrected"):
+class SlopingGradient(PressureGradient):
+    """A scheme for levels of any shape."""
+
+    reference: Profile = "none"
+    """A level density to subtract first: the mean of the `initial` one, a formula of z in kg/m3, or `none`."""
+
+    def subtracted(self, flow: Flow, seawater: Seawater) -> Reference | None:
+        return None if self.reference == "none" else Reference(flow, seawater, self.reference)
+
+
+class SlopeCorrected(SlopingGradient, name="slope-corrected"):
     """NEMO's traditional coding: along the levels, less the weight that their slope accounts for. For any levels."""
 
     def gradient(self, flow: Flow, seawater: Seawater) -> Callable[[Array, Patch], None]:

@@ -1,111 +1,122 @@
-"""The level stratification that POM takes out of density before it forms the pressure gradient.
+"""A level stratification that is taken out of density before the pressure gradient is formed.
 
-It is the horizontal mean of the density that a run starts with. What is averaged is the vertical gradient, which
-is then integrated: the mean of density itself would jump at every depth where some columns meet the floor, and
-a jump is what sloping levels handle worst.
+It exerts no force, but on sloping levels its truncation error would. As in POM, it is subtracted at the depth that
+each cell has at rest.
 """
 
 import zlib
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
+from pydantic import AfterValidator
 
-from pyom.frame.bands import Patch
-from pyom.frame.context import Context
+from pyom.cgrid.flow import Flow, add_gradient
+from pyom.cgrid.mean_stratification import mean_profile, profile_depths, running_integral
+from pyom.fields.formula import Formula
+from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.variables import Variable
-from pyom.grid.grid import Vertical, quotient
+from pyom.grid.grid import Vertical
 from pyom.grid.vertical import tops
-from pyom.halo.sums import exact_sums
-from pyom.halo.tiles import Indices, Mask
-from pyom.kernel import Array
+from pyom.kernel import Array, kernel
 from pyom.physics.seawater import Seawater
 
-_DEPTHS = 192  # at which the mean is taken, closer together near the surface
-_AT_ONCE = 16  # of them share a reduction
+_KEY = "momentum.pressure_gradient.reference"
 
 
-class Reference(NamedTuple):
-    """A profile of the density anomaly, on a tile at rest."""
+def _profile(text: str) -> str:
+    if text.strip().lower() in ("initial", "none"):
+        return text.strip().lower()
+    advice = 'give "initial", "none", or a formula of z alone, in kg/m3'
+    try:
+        names = Formula(text).names
+    except ValueError as error:
+        raise ValueError(f"{advice}. As a formula: {error}") from None
+    if names - {"z"}:
+        raise ValueError(advice)
+    return text
 
-    cells: Array  # [k, j, i]
-    at_ceiling: Array  # [j, i]
-    overhead: Array  # [j, i]: its integral down to the ceiling, m
+
+Profile = Annotated[str, AfterValidator(_profile)]
 
 
-def no_reference(context: Context) -> Reference:
-    return Reference(context.whole_array(), np.zeros(context.grid.shape[1:]), np.zeros(context.grid.shape[1:]))
+class Reference:
+    """A profile of the anomaly, on a tile. One that comes from the state is kept in it, for restarts."""
 
+    def __init__(self, flow: Flow, seawater: Seawater, profile: str) -> None:
+        self._flow, self._context, self._seawater = flow, flow.context, seawater
+        self._kept = profile == "initial"
+        self._cells = self._array("anomaly", "1", "centre")
+        self._at_ceiling, self._overhead = self._array("at_ceiling", "1"), self._array("overhead", "m")
+        self._weight = flow.context.plane()
+        if self._kept:
+            self._made_for = self._array("stamp", "1")
+            self._context.at_start.append(self._from_the_state)
+        else:
+            self._from_formula(Formula(profile))
 
-def initial_reference(context: Context, seawater: Seawater) -> Reference:
-    """Filled in when the model starts, unless a checkpoint has brought one made with this equation of state."""
+    def subtract(self, anomaly: Array, patch: Patch) -> None:
+        _subtract(anomaly, self._cells, patch)
 
-    def kept(name: str, units: str, vertical: Vertical = None) -> Array:
+    def add_force(self, patch: Patch) -> None:
+        """All that the profile exerts: where the top of the water is lower, less of it lies overhead."""
+        flow = self._flow
+        _weigh(self._overhead, self._at_ceiling, flow.sea.ssh.now, self._weight, patch)
+        add_gradient(self._weight, self._context.constants.gravity, flow.per_length, flow.tendency, patch)
+
+    def _array(self, name: str, units: str, vertical: Vertical = None) -> Array:
+        if not self._kept:
+            return np.zeros(self._context.grid.shape[0 if vertical else 1 :])
         what = f"the pressure gradient's reference density: {name}"
         variable = Variable(f"reference_{name}", units, what, vertical=vertical, time_levels=1, output=False)
-        return np.asarray(context.state.allocate(variable)[0])
+        return np.asarray(self._context.state.allocate(variable)[0])
 
-    reference = Reference(kept("anomaly", "1", "centre"), kept("at_ceiling", "1"), kept("overhead", "m"))
-    made_for, stamp = kept("stamp", "1"), 1.0 + zlib.crc32(np.array(seawater.parameters, "<f8").tobytes())
+    def _from_formula(self, formula: Formula) -> None:
+        def profile(depth: Array) -> Array:
+            anomaly = formula(z=-np.maximum(depth, 0.0)) / self._context.constants.density + np.zeros_like(depth)
+            if not (np.abs(anomaly) < 2).all():
+                where = depth[~(np.abs(anomaly) < 2)][0]
+                self._context.inputs.refuse(_KEY, f"is not a density in kg/m3 at z = {0 - where:g} m")
+            return np.where(np.abs(anomaly) < 2, anomaly, 0.0)
 
-    def fill() -> None:
-        if any(context.team.gather_all(bool((made_for == stamp).any()))):
+        self._place(profile, profile_depths(self._context))
+
+    def _from_the_state(self) -> None:
+        """Unless a checkpoint has brought a profile that was made with this equation of state."""
+        context, (nz, ny, nx) = self._context, self._context.grid.shape
+        stamp = 1.0 + zlib.crc32(np.array(self._seawater.parameters, "<f8").tobytes())
+        if any(context.team.gather_all(bool((self._made_for == stamp).any()))):
             return
-        grid, anomaly = context.grid, reference.cells
         temperature, salinity = (context.state.arrays[name][-1] for name in ("temperature", "salinity"))
-        seawater.anomaly(temperature, salinity, anomaly, Patch(grid.shape[0], 0, grid.shape[1], 0, grid.shape[2]))
-        edges, wet, sea = tops(grid.depths), grid.cells.volume > 0, grid.cells.area > 0
-        centres = 0.5 * (edges[:-1] + edges[1:])
-        depths, profile = mean_profile(context, anomaly, centres)
-        ceiling = grid.depths.ceiling
-        anomaly[...] = np.where(wet, np.interp(centres, depths, profile), 0.0)
-        reference.at_ceiling[...] = np.where(sea, np.interp(ceiling, depths, profile), 0.0)
-        reference.overhead[...] = np.where(sea, np.interp(ceiling, depths, _integral(profile, depths)), 0.0)
-        made_for[...] = stamp * sea
+        self._seawater.anomaly(temperature, salinity, self._cells, Patch(nz, 0, ny, 0, nx))
+        depths = profile_depths(context)
+        values = mean_profile(context, self._cells, self._centres(), depths)
+        self._place(lambda depth: np.interp(depth, depths, values), depths)
+        self._made_for[...] = stamp * (context.grid.cells.area > 0)
 
-    context.at_start.append(fill)
-    return reference
+    def _centres(self) -> Array:
+        edges = tops(self._context.grid.depths)
+        return 0.5 * (edges[:-1] + edges[1:])
 
-
-def mean_profile(context: Context, anomaly: Array, centres: Array) -> tuple[Array, Array]:
-    """Depths, and the mean anomaly there less that at the surface. The same bits on any tiling. Collective."""
-    grid, team = context.grid, context.team
-    deepest = max(team.gather_all(float(grid.depths.floor.max())))
-    depths = max(deepest, 1.0) * (np.arange(_DEPTHS) / (_DEPTHS - 1)) ** 2
-    if grid.shape[0] == 1:
-        return depths, np.zeros_like(depths)
-    columns, sums = _Gradients(anomaly, centres, grid.cells.volume > 0), []
-    for some in depths.reshape(-1, _AT_ONCE):
-        sums += exact_sums(team, [grid.cells.area * plane for depth in some for plane in columns.at(depth)])
-    total, area = np.reshape(sums, (-1, 2)).T
-    known = area > 0
-    gradient = np.interp(depths, depths[known], total[known] / area[known]) if known.any() else 0 * depths
-    return depths, _integral(gradient, depths)
+    def _place(self, profile: Callable[[Array], Array], depths: Array) -> None:
+        """Its value at the surface is left in the density, where it does no harm."""
+        grid, values = self._context.grid, profile(depths)
+        ceiling, sea = grid.depths.ceiling, grid.cells.area > 0
+        self._cells[...] = np.where(grid.cells.volume > 0, profile(self._centres()) - values[0], 0.0)
+        self._at_ceiling[...] = np.where(sea, profile(ceiling) - values[0], 0.0)
+        self._overhead[...] = np.where(sea, np.interp(ceiling, depths, running_integral(values - values[0], depths)), 0)
 
 
-class _Gradients:
-    """The vertical gradient in each column, known halfway between the centres of its cells."""
-
-    def __init__(self, anomaly: Array, centres: Array, wet: Mask) -> None:
-        both = wet[:-1] & wet[1:]
-        self._values = quotient(np.diff(anomaly, axis=0) * both, np.diff(centres, axis=0))
-        self._depths = 0.5 * (centres[:-1] + centres[1:])
-        self._first = np.argmax(both, axis=0)
-        self._last = np.maximum(self._first + both.sum(axis=0) - 1, 0)
-        self._reach = _pick(centres, self._first), np.where(both.any(axis=0), _pick(centres, self._last + 1), -np.inf)
-
-    def at(self, depth: float) -> tuple[Array, Array]:
-        """The gradient, and 1 where the column has cells above and below that depth; elsewhere both are zero."""
-        upper = np.clip((self._depths <= depth).sum(axis=0) - 1, self._first, self._last)
-        lower = np.minimum(upper + 1, self._last)
-        above, below = _pick(self._depths, upper), _pick(self._depths, lower)
-        share = np.clip(quotient(depth - above, below - above), 0.0, 1.0)
-        inside = 1.0 * ((self._reach[0] <= depth) & (depth <= self._reach[1]))
-        return inside * ((1 - share) * _pick(self._values, upper) + share * _pick(self._values, lower)), inside
+@kernel
+def _subtract(anomaly: Array, reference: Array, patch: Patch) -> None:
+    for k in levels(patch):
+        for j in rows(patch):
+            for i in columns(patch):
+                anomaly[k, j, i] -= reference[k, j, i]
 
 
-def _pick(array: Array, level: Indices) -> Array:
-    return np.asarray(np.take_along_axis(array, level[None], axis=0)[0])
-
-
-def _integral(values: Array, depths: Array) -> Array:
-    return np.concatenate([[0.0], np.cumsum(0.5 * (values[:-1] + values[1:]) * np.diff(depths))])
+@kernel
+def _weigh(overhead: Array, at_ceiling: Array, ssh: Array, weight: Array, patch: Patch) -> None:
+    for j in range(patch.south, patch.north + 1):
+        for i in range(patch.west, patch.east + 1):
+            weight[j, i] = overhead[j, i] - at_ceiling[j, i] * ssh[j, i]

@@ -11,6 +11,7 @@ from pyom.frame.inputs import Inputs
 from pyom.grid.mesh import CORNER, EAST, NORTH, TRACER, WIDE_HALO, Mesh, Position, axes, crop
 from pyom.grid.relief import Relief
 from pyom.grid.settings import GridSettings, ParallelSettings
+from pyom.grid.smoothing import note_slope_ratio, smoothed
 from pyom.grid.vertical import Depths, Layers, VerticalSettings, tops
 from pyom.halo.tiles import HALO, Mask, Tile, split
 from pyom.kernel import Array
@@ -77,7 +78,7 @@ class Grid(ABC):
             active |= np.roll(active, -1, 1)
         mesh = mesh_for(active, parallel.tiles and (parallel.tiles[1], parallel.tiles[0]))
 
-        depth = relief.depth(mesh, sea, WIDE_HALO)
+        depth = smoothed(relief.depth(mesh, sea, WIDE_HALO), settings.slope_ratio, mesh, inputs)
         deepest = max(team.gather_all(float(depth.max())))
         layers = vertical.build(deepest)
         if layers.follow_terrain and cls.tracers_on_edges:
@@ -85,6 +86,8 @@ class Grid(ABC):
         fitted = layers.fit(np.array(deepest))
         if deepest > layers.top[-1] * (1 + 1e-9) and fitted < deepest:
             inputs.note(f"grid.depth: reaches {deepest:.0f} m, and is cut to the levels' {fitted:g} m")
+        if layers.follow_terrain or settings.slope_ratio is not None:
+            note_slope_ratio(layers.fit(depth), cls.depth_at, mesh, inputs, layers.follow_terrain)
         return cls(mesh, layers, layers.fit(depth), active)
 
     @abstractmethod

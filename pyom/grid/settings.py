@@ -49,6 +49,8 @@ class GridSettings(Settings):
     """Fill lakes and one-cell pits. By default this is done to relief from a file alone."""
     minimum_depth: NonNegative | None = None
     """Shallower sea is deepened to this, m. By default 20 for tidied relief, and otherwise zero."""
+    slope_ratio: Annotated[Number, pydantic.Field(gt=0, lt=1)] | None = None
+    """Smooth the relief until |h1 - h2| / (h1 + h2) of neighbours is no more than this. 0.2 suits sigma levels."""
 
     @pydantic.model_validator(mode="after")
     def _one_system(self) -> Self:

@@ -12,4 +12,7 @@ def sloping(pressure, on, more=SIGMA):
 COMBINATIONS = {
     "pom": sloping("pom", "sphere"),
     "density-jacobian": sloping("density-jacobian", "torus"),
+    "pressure-jacobian": sloping({"scheme": "pressure-jacobian", "reference": "-z / 1000"}, "warped"),
+    "smoothed": sloping("pom", "torus", SIGMA | {"grid.slope_ratio": 0.02}),
+    "cubic-in-z": sloping({"scheme": "density-jacobian", "reference": "initial"}, "plane", {}),
 }
