@@ -1,7 +1,10 @@
 """The [surface] table."""
 
+from typing import Annotated
+
 from pyom.fields import Field
-from pyom.settings.base import Positive, Settings, Switch
+from pyom.forcing.sunlight import WATER_TYPES
+from pyom.settings.base import Positive, Settings, Switch, one_of
 from pyom.settings.duration import FixedDuration
 
 
@@ -28,7 +31,11 @@ class SurfaceSettings(Settings):
     wind_drag: Positive | None = None
     """The drag coefficient of the wind. By default that of Large and Pond (1981)."""
     heat_flux: Field | None = None
-    """Into the ocean, W/m2."""
+    """Into the ocean, W/m2. The top cell takes it, so leave out what is given as `shortwave`."""
+    shortwave: Field | None = None
+    """Net sunlight into the ocean, W/m2. It is absorbed over depth."""
+    water_type: Annotated[str, one_of(*WATER_TYPES)] = "IA"
+    """Jerlov's, from clear to turbid: `I`, `IA`, `IB`, `II` or `III`. It sets how deep sunlight goes."""
     freshwater_flux: Field | None = None
     """Into the ocean, m/s. It has no salt, and the temperature of the surface."""
     pressure: Field | None = None

@@ -63,18 +63,27 @@ class Initial:
         return np.where(dry, 0.0, ssh)
 
     def temperature_and_salinity(self) -> tuple[Array, Array]:
-        inputs, points = self.context.inputs, self.context.grid.points(vertical="centre")
-        read = []
-        for name, default in (("temperature", 10.0), ("salinity", 35.0)):
-            field = getattr(self.settings, name)
-            read.append(inputs.read(default if field is None else field, f"initial.{name}", name, points, default))
-            if isinstance(field, File):
-                kind = read[-1].kind
-                treated = f"is {kind}, and converted as needed" if kind else "has no kind, and is taken as it is"
-                inputs.note(f"initial.{name}: {treated}")
-        temperature, salinity = read
-        try:
-            return to_model(temperature.array, temperature.kind, salinity.array, salinity.kind, points)
-        except InputError as error:
-            inputs.refuse("initial", str(error))
-            return temperature.array, salinity.array
+        return read_water(self.context, "initial", self.settings.temperature, self.settings.salinity)
+
+
+def read_water(
+    context: Context, table: str, temperature: Field | None, salinity: Field | None, fixed: bool = False
+) -> tuple[Array, Array]:
+    """The two fields of a table in every cell, as the model's own kinds. If `fixed`, they must not vary in time."""
+    inputs, points = context.inputs, context.grid.points(vertical="centre")
+    read = []
+    for name, field, default in (("temperature", temperature, 10.0), ("salinity", salinity, 35.0)):
+        key = f"{table}.{name}"
+        read.append(inputs.read(default if field is None else field, key, name, points, default))
+        if fixed and read[-1].varies:
+            inputs.refuse(key, "cannot vary in time. Give a formula without t, or a file with one record")
+        if isinstance(field, File):
+            kind = read[-1].kind
+            treated = f"is {kind}, and converted as needed" if kind else "has no kind, and is taken as it is"
+            inputs.note(f"{key}: {treated}")
+    heat, salt = read
+    try:
+        return to_model(heat.array, heat.kind, salt.array, salt.kind, points)
+    except InputError as error:
+        inputs.refuse(table, str(error))
+        return heat.array, salt.array

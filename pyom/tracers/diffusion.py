@@ -55,7 +55,7 @@ class Laplacian(Diffusion, name="laplacian"):
 
         def diffuse(band: Band, stage: Stage) -> None:
             for tracer in tracers:
-                _diffuse(tracer.levels.before, faces, tracer.tendency, band.cells)
+                _diffuse(tracer.diffused, faces, tracer.tendency, band.cells)
 
         return diffuse
 
@@ -73,7 +73,7 @@ class Biharmonic(Diffusion, name="biharmonic"):
 
         def diffuse(band: Band, stage: Stage) -> None:
             for tracer, potential in zip(tracers, potentials, strict=True):
-                _potential(tracer.levels.before, faces, volume, strength, potential, band.around)
+                _potential(tracer.diffused, faces, volume, strength, potential, band.around)
                 _diffuse(potential, faces, tracer.tendency, band.cells)
 
         return diffuse

@@ -9,6 +9,7 @@ from pyom.fields import Field
 from pyom.frame.variables import VARIABLES
 from pyom.settings.base import Choice, Settings, Switch
 from pyom.tracers.advection import Advection
+from pyom.tracers.climatology import Climatology, NoClimatology
 from pyom.tracers.diffusion import Diffusion
 
 _COORDINATES = re.compile(r"(x|y|z|lon|lat|time|depth|area|grid)(_.*)?")
@@ -44,5 +45,9 @@ class TracerSettings(Settings):
     """How the flow carries them."""
     diffusion: Choice[Diffusion]
     """Mixing along the levels."""
+    climatology: Choice[Climatology] = NoClimatology()
+    """What that mixing leaves alone in temperature and salinity."""
+    held: Switch = False
+    """Whether temperature and salinity keep their first values, so that only the flow adjusts: a diagnostic run."""
     passive: dict[Annotated[str, AfterValidator(_tracer_name)], PassiveSettings] = {}  # noqa: RUF012
     """Passive tracers, by name."""

@@ -17,6 +17,7 @@ class Tracer:
     def __init__(self, context: Context, sea: SeaLevel, variable: Variable, initial: Array, bound: float) -> None:
         self.variable, self.bound = variable, bound
         self.levels = context.state.levels(variable, initial)
+        self.diffused = self.levels.before  # what lateral diffusion acts on: this, or its departure from a climatology
         self.tendency = context.window()  # of the cell's content, (unit) m3/s; then the new value
         self.flux = SurfaceFlux(context, f"{variable.name}_surface", variable.units)
         self.carried = SurfaceFlux(context, f"{variable.name}_carried", variable.units)

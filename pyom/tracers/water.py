@@ -14,6 +14,7 @@ from pyom.physics.freezing import thaw
 from pyom.physics.mixing import VerticalMixing
 from pyom.physics.sea_level import SeaLevel
 from pyom.physics.seawater import EquationOfState
+from pyom.tracers.holding import hold
 from pyom.tracers.settings import TracerSettings
 from pyom.tracers.tracer import Tracer
 
@@ -34,7 +35,7 @@ class Water:
         mixing: VerticalMixing,
         freezing: bool,
     ) -> None:
-        self._context, self._sea, self._freezing = context, sea, freezing
+        self._context, self._sea, self._freezing = context, sea, freezing and not settings.held
         temperature, salinity = initial.temperature_and_salinity()
         self.temperature = Tracer(context, sea, VARIABLES["temperature"], temperature, _ACTIVE_BOUND)
         self.salinity = Tracer(context, sea, VARIABLES["salinity"], salinity, _ACTIVE_BOUND)
@@ -44,13 +45,19 @@ class Water:
             values = initial.in_cells(passive.initial, f"tracers.passive.{name}.initial", "any")
             self.tracers.append(Tracer(context, sea, variable, values, _PASSIVE_BOUND))
 
+        self.held = self.tracers[:2] if settings.held else []
+        self.stepped = self.tracers[len(self.held) :]  # terms and sources are for these alone
+
         self.seawater = seawater.build(context)
         self.mixing = mixing.build(context, self.seawater, self.temperature.levels, self.salinity.levels)
         self.terms: list[tuple[str, Term]] = [
-            ("tracer advection", settings.advection.build(context, sea, tracer)) for tracer in self.tracers
+            ("tracer advection", settings.advection.build(context, sea, tracer)) for tracer in self.stepped
         ]
-        if diffusion := settings.diffusion.build(context, self.tracers):
+        if not self.held and (departures := settings.climatology.build(context, self.temperature, self.salinity)):
+            self.terms.append(("tracer diffusion", departures))
+        if diffusion := settings.diffusion.build(context, self.stepped):
             self.terms.append(("tracer diffusion", diffusion))
+        self.before_filter: list[Term] = []  # these act behind the band, on the older time level
         self._columns = Columns(context, context.grid.cells.volume, sea.stretch)
 
     def connect(self, core: Core, stress: Stress) -> None:
@@ -68,19 +75,25 @@ class Water:
             term(band, stage)
             lap(name)
         self.mixing.advance(band, stage)
+        for tracer in self.held:
+            hold(tracer, self._sea, self._context.grid.cells, band, stage)
+        if not self.stepped:
+            return
         diffusivity = self.mixing.overturn(self.mixing.diffusivity, band.cells)
         lap("convection")
         conductance, stretch = self._context.grid.cells.conductance, self._sea.stretch.after
         _couple(diffusivity, conductance, stretch, stage.span, solver.coupling, band.cells)
         solver.factorise(band.cells)
-        for tracer in self.tracers:
+        for tracer in self.stepped:
             tracer.add_surface_flux(band.cells)
             solver.advance(tracer.levels.before, tracer.tendency, stage.span, band.cells)
         lap("vertical diffusion")
 
     def rotate(self, band: Band, stage: Stage) -> None:
         self.mixing.rotate(band, stage)
-        for tracer in self.tracers:
+        for term in self.before_filter:
+            term(band, stage)
+        for tracer in self.stepped:
             tracer.rotate(stage, band.behind)
         if self._freezing and not stage.trial:
             grid, sea, heat = self._context.grid, self._sea, self.temperature
