@@ -56,7 +56,7 @@ class Smagorinsky(Viscosity, name="smagorinsky"):
 
         measured = Shared(measure)
         if self.diffusivity_ratio:
-            diffuse = tracer_diffusion(context, flow.sea, water.tracers, viscosity, self.diffusivity_ratio)
+            diffuse = tracer_diffusion(context, flow.sea, water.stepped, viscosity, self.diffusivity_ratio)
             water.terms.append(("tracer diffusion", measured.before(diffuse)))
         return measured.before(rub)
 

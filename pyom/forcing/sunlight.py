@@ -74,11 +74,15 @@ def _absorb(light: Levels, passing: Array, tendency: Array, patch: Patch) -> Non
     for k in levels(patch):
         for j in rows(patch):
             for i in columns(patch):
-                tendency[k, j, i] += 0.5 * (light.before[j, i] + light.now[j, i]) * (passing[k, j, i] - passing[k + 1, j, i])
+                tendency[k, j, i] += (
+                    0.5 * (light.before[j, i] + light.now[j, i]) * (passing[k, j, i] - passing[k + 1, j, i])
+                )
 
 
 @kernel
-def _unforce(light: Levels, passing: Array, volume: Array, stretch: Array, dt: float, before: Array, patch: Patch) -> None:
+def _unforce(
+    light: Levels, passing: Array, volume: Array, stretch: Array, dt: float, before: Array, patch: Patch
+) -> None:
     for k in levels(patch):
         for j in rows(patch):
             for i in columns(patch):

@@ -112,7 +112,9 @@ class Surface:
             self._context.inputs.refuse(f"{key}.timescale", "must not be shorter than time.step")
         target = self._context.inputs.bind(restoring.to, f"{key}.to", quantity, self._points, **options)
         sea = self._sea
-        flux.sources.append(lambda out, time: _add_restoring(target.at(time), present, rate, *layer, sea.ssh.now, sea.exposure, out))
+        flux.sources.append(
+            lambda out, time: _add_restoring(target.at(time), present, rate, *layer, sea.ssh.now, sea.exposure, out)
+        )
 
 
 def _without_heat_and_salt(context: Context, settings: SurfaceSettings) -> SurfaceSettings:
@@ -129,7 +131,14 @@ def _add(part: Array, total: Array) -> None:
 
 @kernel
 def _add_restoring(
-    target: Array, present: Array, rate: float, thickness: Array, per_depth: Array, ssh: Array, exposure: Array, out: Array
+    target: Array,
+    present: Array,
+    rate: float,
+    thickness: Array,
+    per_depth: Array,
+    ssh: Array,
+    exposure: Array,
+    out: Array,
 ) -> None:
     for j in range(out.shape[0]):
         for i in range(out.shape[1]):

@@ -13,7 +13,7 @@ from pyom.frame.context import Context
 from pyom.frame.core import Core
 from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage
-from pyom.frame.variables import VARIABLES, Variable
+from pyom.frame.variables import VARIABLES
 from pyom.grid.grid import Grid, quotient
 from pyom.grid.mesh import TRACER
 from pyom.grid.vertical import Depths, tops
@@ -26,10 +26,6 @@ from pyom.physics.turbulence_column import LEAST_Q2, Column, Drive, Work, coeffi
 from pyom.physics.turbulence_transport import Turbulence, carry
 from pyom.settings.base import Coefficient
 from pyom.tracers.diffusion import MIXING_SPEED, faces_of
-
-_EARLIER = Variable(
-    "earlier_viscosity", "m2 s-1", "viscosity of the last step", vertical="top", time_levels=1, output=False
-)
 
 
 class MellorYamada(VerticalMixing, name="mellor-yamada"):
@@ -69,7 +65,7 @@ class Closure(Mixing):
         )
         self.turbulence, self.evolving = Turbulence(q2, q2l), (viscosity,)
         self._new, self._new_viscosity = Turbulence(context.window(), context.window()), context.window()
-        self._earlier = context.state.allocate(_EARLIER)[0]
+        self._earlier = context.state.allocate(VARIABLES["earlier_viscosity"])[0]
         self._n2, self._work = context.window(), Work.of(grid.shape[0], grid.shape[2])
         context.offer("mixing_length", lambda: quotient(q2l, q2))
         context.offer("vertical_diffusivity", self._present_diffusivity)

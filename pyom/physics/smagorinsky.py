@@ -75,7 +75,7 @@ def tracer_diffusion(context: Context, sea: SeaLevel, tracers: list[Tracer], vis
     def diffuse(band: Band, stage: Stage) -> None:
         _conduct(viscosity, cells, sea.stretch, per_length, _LARGEST_SHARE / stage.span, conductance, band.cells)
         for tracer in tracers:
-            _add_exchange(tracer.levels.before, conductance, tracer.tendency, band.cells)
+            _add_exchange(tracer.diffused, conductance, tracer.tendency, band.cells)
 
     return diffuse
 
@@ -88,7 +88,7 @@ def biharmonic_diffusion(context: Context, tracers: list[Tracer], root: Array, r
 
     def diffuse(band: Band, stage: Stage) -> None:
         for tracer, potential in zip(tracers, potentials, strict=True):
-            _potential(tracer.levels.before, conductance, cells.volume, root, ratio, largest, potential, band.around)
+            _potential(tracer.diffused, conductance, cells.volume, root, ratio, largest, potential, band.around)
             _add_exchange(potential, conductance, tracer.tendency, band.cells)
 
     return diffuse

@@ -1,4 +1,4 @@
-"""A climatology that lateral diffusion leaves alone: only the departure from it is diffused (Mellor and Blumberg, 1985).
+"""A climatology that lateral diffusion leaves alone: as in POM, only the departure from it is diffused.
 
 On sloping levels that keeps diffusion from wearing down the mean stratification. Content is still conserved, but the
 tracer itself can take new extremes.
