@@ -44,9 +44,9 @@ class Smagorinsky(StressTensor, name="smagorinsky"):
         measured = Shared(measure)
         if self.diffusivity_ratio:
             if twice:
-                diffuse = biharmonic_diffusion(context, water.tracers, strength, self.diffusivity_ratio)
+                diffuse = biharmonic_diffusion(context, water.stepped, strength, self.diffusivity_ratio)
             else:
-                diffuse = tracer_diffusion(context, flow.sea, water.tracers, strength, self.diffusivity_ratio)
+                diffuse = tracer_diffusion(context, flow.sea, water.stepped, strength, self.diffusivity_ratio)
             water.terms.append(("tracer diffusion", measured.before(diffuse)))
         return measured.before(self.form(flow, strength))
 

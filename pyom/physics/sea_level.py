@@ -39,7 +39,7 @@ class SeaLevel:
         self.weights = FilterWeights(context.plane(), context.plane())
         self.transports = Transports(context.window(), context.window(), context.window(1), context.plane())
         # The share of the air's fluxes that each column takes: none under an ice shelf, and less in thin water.
-        self.exposure = ((self._cells.area > 0) & (context.grid.depths.ceiling <= 0)) * 1.0
+        self.exposure = np.where((self._cells.area > 0) & (context.grid.depths.ceiling <= 0), 1.0, 0.0)
         self.per_area = quotient(1.0, self._cells.area)
         context.offer("ssh", lambda: self.ssh.now)
         context.offer("volume", lambda: self._cells.volume * self.present_stretch())
