@@ -63,7 +63,7 @@ class CCore:
         self.drag_law = settings.bottom_drag
         self._flux_form = settings.advection.flux_form
         self._semi_implicit = settings.pressure_gradient.semi_implicit
-        self.internal_wave_share = 0.5 if self._semi_implicit else 1.0
+        self.internal_wave_share = 2 / 3 if self._semi_implicit else 1.0  # under the usual Asselin filter
         flow.water = water.temperature.levels.now, water.salinity.levels.now
         if self._semi_implicit:
             if free_surface.split:

@@ -54,7 +54,7 @@ class PressureGradient(Scheme):
     """The hydrostatic pressure gradient."""
 
     semi_implicit: Switch = False
-    """Take density from (before + 2 now + after) / 4, which doubles the step that internal waves allow."""
+    """Take density from (before + 2 now + after) / 4, so that internal waves allow 1.5 to 2 times the step."""
 
     def build(self, flow: Flow, seawater: Seawater) -> Term | None:
         if seawater.uniform:

@@ -61,7 +61,10 @@ class Substepper(Solver):
         self.filtered = settings.integration == "centred"
         self._continuous = not self.filtered and settings.filter == "none"
         needed = wave_frequency(flow) / substeps.LIMIT
-        self.count = count_substeps(context, settings.substep, needed, 2 * settings.courant / substeps.LIMIT)
+        # The opening sub-steps feed inertial oscillations. With fewer than five in all, nothing damps them as fast.
+        rotating = any(team.gather_all(bool(forces.vorticity.corners.coriolis[OWN].any())))
+        fewest = 5 if rotating and not self._continuous else 2
+        self.count = count_substeps(context, settings.substep, needed, 2 * settings.courant / substeps.LIMIT, fewest)
         self._tables = {leapfrog: self._table(settings, leapfrog) for leapfrog in (False, True)}
         context.inputs.note(
             f"free_surface: {self.count} sub-steps of {spoken(context.dt / self.count)} to a step, "

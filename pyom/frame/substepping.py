@@ -26,7 +26,7 @@ def inner(wide: Array, halo: int) -> Array:
     return wide[..., halo:-halo, halo:-halo]
 
 
-def count_substeps(context: Context, given: Span | None, needed: Array, courant: float) -> int:
+def count_substeps(context: Context, given: Span | None, needed: Array, courant: float, fewest: int = 2) -> int:
     """How many make a step. `needed` is the [j, i] number a second at the stability limit. Collective."""
     fastest = max(context.team.gather_all(float(np.max(needed[OWN]))))
     count = context.dt / given.amount if given else context.dt * fastest / courant
@@ -34,7 +34,7 @@ def count_substeps(context: Context, given: Span | None, needed: Array, courant:
         key = "free_surface.substep" if given else "time.step"
         context.inputs.refuse(key, f"a step would take {count:.3g} sub-steps. Shorten time.step")
         return 2
-    whole = max(math.ceil(count - 1e-9), 2)
+    whole = max(math.ceil(count - 1e-9), fewest)
     if given:
         context.limit("surface waves", "shorten free_surface.substep", lambda: needed / whole)
     return whole
