@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from pyom.cgrid.density_jacobian import end_slopes, place_centres
 from pyom.cgrid.flow import Flow, Wet, is_wet
-from pyom.cgrid.pressure import SlopingGradient, Stretched, surface_now
+from pyom.cgrid.pressure import KEY, SlopingGradient, Stretched, surface_now
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.seawater import Seawater
@@ -40,6 +40,11 @@ class PressureJacobian(SlopingGradient, name="pressure-jacobian"):
 
     def gradient(self, flow: Flow, seawater: Seawater) -> Callable[[Array, Patch], None]:
         context, z, wet = flow.context, Stretched.of(flow), Wet.of(flow.grid.cells.volume > 0)
+        if flow.grid.layers.follow_terrain:
+            context.inputs.note(
+                f'{KEY}: over steep slopes "{self.name}" drives a false flow that grows within days. '
+                '"density-jacobian" does not'
+            )
         spline = Spline(*(context.window() for _ in Spline._fields))
         face, lowest = Face(*(context.row() for _ in Face._fields)), context.plane()
         gravity = context.constants.gravity
