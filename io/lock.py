@@ -43,9 +43,23 @@ def lock(team: Team, folder: Path) -> Iterator[None]:
     with ExitStack() as held:
         with team.together(), writing(folder):
             if team.rank == 0:
-                Path(folder).mkdir(parents=True, exist_ok=True)
+                held.enter_context(_made(Path(folder)))
                 held.enter_context(_acquire(Path(folder), processes))
         yield
+
+
+@contextmanager
+def _made(folder: Path) -> Iterator[None]:
+    """A run that is refused leaves no empty folder behind."""
+    new = not folder.exists()
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        yield
+    except InputError:
+        if new:
+            with suppress(OSError):
+                folder.rmdir()
+        raise
 
 
 def _acquire(folder: Path, processes: list[Process]) -> ExitStack:

@@ -76,13 +76,21 @@ class Case:
             raise refusal from None
         raise refusal
 
+    def _mistakes(self) -> list[str]:
+        try:
+            self._settings  # noqa: B018
+        except InputError as refusal:
+            return str(refusal).splitlines()
+        return []
+
     def _validated(self, table: tables.Table) -> "CaseSettings":
         from pyom.schema import PRESETS, scheme
 
         try:
             name = choose(table.get("preset", "mricom"), PRESETS, "preset")
         except ValueError as error:
-            raise InputError(f"preset: {error}") from None
+            others = min((self.set({"preset": each})._mistakes() for each in PRESETS), key=len)
+            raise InputError("\n".join([f"preset: {error}", *others])) from None
         active = any(
             isinstance(table.get(section), dict) and key in table[section]
             for section, keys in _THERMOHALINE.items()

@@ -38,6 +38,12 @@ def shared_case(options: Namespace) -> "pyom.Case":
     return world().on_first(lambda: pyom.load(options.case).with_text(options.set))
 
 
+def named(text: str) -> str:
+    if not text:
+        raise ArgumentTypeError("is empty. Is a variable of the shell unset?")
+    return text
+
+
 def count(text: str) -> int:
     if not (text.isascii() and text.isdecimal() and 0 < int(text[:9]) <= 1_000_000):
         raise ArgumentTypeError(f'must be a whole number from 1 to a million, and is "{text}"')

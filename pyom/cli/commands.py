@@ -5,7 +5,7 @@ import shlex
 from argparse import ArgumentParser, Namespace
 
 import pyom
-from pyom.cli.command import Command, count, declare_case, shared_case
+from pyom.cli.command import Command, count, declare_case, named, shared_case
 from pyom.halo.launch import is_first_copy
 from pyom.running.signals import listening
 
@@ -23,11 +23,12 @@ class Run(Command):
 
     def declare(self, parser: ArgumentParser) -> None:
         declare_case(parser)
-        parser.add_argument("--out", metavar="DIR", help="the run's folder (default: CASE-run)")
+        parser.add_argument("--out", type=named, metavar="DIR", help="the run's folder (default: CASE-run)")
         parser.add_argument("--overwrite", action="store_true", help="start again in a folder that holds a run")
         parser.add_argument(
             "--from",
             dest="source",
+            type=named,
             metavar="CHECKPOINT",
             help="start from another run's checkpoint or folder; time.duration then counts from its date",
         )

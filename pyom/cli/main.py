@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shlex
 import signal
 import sys
 import traceback
@@ -47,6 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         given.insert(0, "run")
 
     def act() -> int:
+        if not given[0].startswith("-") and given[0] not in (command.name for command in COMMANDS):
+            raise InputError(f'there is no command "{given[0]}". {_instead_of(given[0])}')
         options = _parser().parse_args(given)
         return int(options.command.act(options))
 
@@ -54,6 +57,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         signals.ignore()
     return status
+
+
+def _instead_of(word: str) -> str:
+    from pyom.settings.base import nearest
+
+    if os.path.isfile(word) or word in pyom.list_cases():
+        return f"To run that case: pyom run {shlex.quote(word)}"
+    return nearest(word, (command.name for command in COMMANDS))
 
 
 def guarded(action: Callable[[], int]) -> int:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyom.frame.context import Context, Limit
 from pyom.frame.variables import Variable
@@ -12,7 +13,8 @@ from pyom.grid.mesh import TRACER, Position
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array
 
-_SAFETY = 0.7
+# Each limit is for its term alone, and terms add up. So one is blamed well before it is reached.
+_BLAMED, _ADVISED = 0.4, 0.3
 
 
 @dataclass(frozen=True)
@@ -57,23 +59,39 @@ def wildest(context: Context, limits: dict[str, float]) -> str:
     """The field that is furthest beyond its limit, its value and its place. Collective."""
     grid, state = context.grid, context.state
     found: list[tuple[float, Variable, Extreme]] = []
+    spoilt: list[tuple[int, str, str]] = []
     for name, limit in limits.items():
-        variable = state.variables[name]
-        worst = largest(context, np.abs(state.arrays[name][-1]), grid.place(variable.at))
-        found.append((worst.value / limit if math.isfinite(worst.value) else math.inf, variable, worst))
+        variable, values = state.variables[name], state.arrays[name][-1]
+        worst = largest(context, np.abs(values), grid.place(variable.at))
+        found.append((worst.value / limit, variable, worst))
+        if not math.isfinite(worst.value):
+            spoilt.append((*_middle(context, ~np.isfinite(values), grid.place(variable.at)), name))
+    if spoilt:  # it spreads within a step, so the smallest patch is nearest to where it began
+        count, place, name = min(spoilt)
+        return f"{name} is not finite in {count} column{'s' * (count > 1)}, centred at {place}"
     drained = largest(context, -state.arrays["ssh"][-1] * grid.cells.per_depth)
     excess, variable, worst = max(found, key=lambda each: each[0])
     if excess <= 1 <= drained.value:
         return f"ssh has fallen to the sea floor at {drained.place}"
-    size = f"has reached {worst.value:.3g} {variable.units}" if math.isfinite(worst.value) else "is not finite"
-    return f"{variable.name} {size} at {worst.place}"
+    return f"{variable.name} has reached {worst.value:.3g} {variable.units} at {worst.place}"
+
+
+def _middle(context: Context, marked: NDArray[np.bool_], at: Position) -> tuple[int, str]:
+    """How many columns have a marked wet cell, and the place of the one nearest to their mean. Collective."""
+    tile = context.grid.tile
+    columns = (marked & context.grid.points(at, "centre").wet).any(axis=0)
+    j, i = np.meshgrid(*tile.indices(), indexing="ij")
+    sums = [int((weight * columns)[OWN].sum()) for weight in (np.ones_like(j), j, i)]
+    count, sum_j, sum_i = map(sum, zip(*context.team.gather_all(sums), strict=True))
+    distance = (j - sum_j / count) ** 2 + (i - sum_i / count) ** 2
+    return count, largest(context, np.where(columns, -distance, -math.inf), at).place
 
 
 def advice(at_start: list[Bound], dt: float) -> str:
     """The limit most likely at fault, and a step that would do. By a blow-up the state itself says nothing."""
     tightest = at_start[0]
-    step = f'time.step = "{_round_down(min(_SAFETY * tightest.seconds, dt / 2)):g} s"'
-    if _SAFETY * tightest.seconds < dt:
+    step = f'time.step = "{_round_down(_ADVISED * min(tightest.seconds, dt)):g} s"'
+    if _BLAMED * tightest.seconds < dt:
         otherwise = f", or {tightest.cure}" if tightest.cure else ""
         return (
             f"The stability limit most likely at fault is that of {tightest.name}, which allows "

@@ -74,8 +74,10 @@ class Grid(ABC):
         active = sea | np.roll(sea, reach, 0)
         active |= np.roll(active, reach, 1)
         if cls.tracers_on_edges:  # and the streamfunction is given along the coast, at the corners beyond
-            active |= np.roll(active, -1, 0)
-            active |= np.roll(active, -1, 1)
+            for axis, periodic in enumerate(settings.wraps):
+                beyond = np.roll(active, -1, axis)
+                beyond.swapaxes(0, axis)[-1] &= periodic
+                active |= beyond
         mesh = mesh_for(active, parallel.tiles and (parallel.tiles[1], parallel.tiles[0]))
 
         depth = smoothed(relief.depth(mesh, sea, WIDE_HALO), settings.slope_ratio, mesh, inputs)

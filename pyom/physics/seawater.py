@@ -14,6 +14,7 @@ import numpy as np
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
 from pyom.grid.vertical import Depths, centre_of, top_of
+from pyom.io.units import QUANTITIES
 from pyom.kernel import Array, inline, kernel
 from pyom.physics import teos10
 from pyom.settings.base import Number, Scheme
@@ -113,6 +114,12 @@ class Teos10(EquationOfState, name="teos10"):
     """TEOS-10, by the polynomial of Roquet et al. (2015), in conservative temperature and absolute salinity."""
 
     def build(self, context: Context) -> Seawater:
+        points = context.grid.points(vertical="centre")
+        for name in ("temperature", "salinity"):
+            (units, low, high), values = QUANTITIES[name], context.state.arrays[name][-1]
+            if (absurd := points.wet & ((values < low) | (values > high))).any():
+                problem = f"is {values[absurd][0]:g} at {points.place(absurd)}, which no sea is. Give it in {units}."
+                context.inputs.refuse(f"initial.{name}", problem)
         reference = context.constants.density
         return Seawater(context, _TEOS10, (reference, 1 / reference), teos10.compression)
 

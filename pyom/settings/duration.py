@@ -43,7 +43,7 @@ def parse(value: object) -> Span:
     """Raises ValueError for anything but a positive length of time."""
     if isinstance(value, Span):
         return value
-    text = f"{value.total_seconds()} s" if isinstance(value, timedelta) else str(value).strip()
+    text = f"{value.total_seconds()} s" if isinstance(value, timedelta) else " ".join(str(value).split())
     match = _PATTERN.fullmatch(text.lower()) if len(text) <= _LONGEST_TEXT else None
     if match is None:
         raise ValueError(

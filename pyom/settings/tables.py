@@ -1,7 +1,9 @@
 """Nested tables of settings: reading them from text, and changing, merging and comparing them."""
 
 import codecs
+import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -31,10 +33,29 @@ def read(path: Path) -> Table:
         raise InputError(f"Cannot read the case file {path}: {error.strerror}.") from None
     if len(raw) > LARGEST_FILE:
         raise InputError(f"{path} is over 1 MiB, the limit for a case file. Keep data in netCDF files.")
+    text = ""
     try:
-        return _parse(_decode(raw).replace("\r\n", "\n").replace("\r", "\n"))
+        text = _decode(raw).replace("\r\n", "\n").replace("\r", "\n") + "\n"
+        return _parse(text)
     except ValueError as error:
-        raise InputError(f"{path} is not a TOML case file: {error}.") from None
+        raise InputError(f"{path} is not a TOML case file: {error}.{_hint(text, str(error))}") from None
+
+
+def _hint(text: str, error: str) -> str:
+    """The cure for a slip on the line that the parser's error names."""
+    named = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(named[1]) - 1].partition("#")[0][:200] if named else ""
+    if re.search("[\u2018\u2019\u201c\u201d]", line):
+        return " Use straight quotes."
+    if unseen := re.search(r"[^\t -~]", line) if "Invalid" in error else None:
+        return f" The line holds a {unicodedata.name(unseen[0], 'control character').lower()}."
+    if "\\" in line:
+        return " Put a path with backslashes in single quotes."
+    if re.search(r"= *-?\d+,\d+ *$", line):
+        return " Write a number with a decimal point, and no comma."
+    if bare := re.fullmatch(r"[\w. ]+= *([^\s\"'\[{][^\"']*?) *", line) if "overwrite" not in error else None:
+        return f' Text, formulas and durations go in quotes, like "{bare[1]}".'
+    return ""
 
 
 def _decode(raw: bytes) -> str:

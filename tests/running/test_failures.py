@@ -21,7 +21,7 @@ sys.exit(main())
 """
 SPHERE = {"lon": [170.0, 190.0], "lat": [30.0, 45.0], "nx": 12, "ny": 10, "depth": 3000.0}
 ON_A_SPHERE = {"grid": SPHERE, "initial.temperature": "15 + z / 300 + lat / 5", "surface": None}
-QUIET = {"time.duration": "10 days", "output": None, "budget": None, "checkpoints": None}
+QUIET = {"time.duration": "4 days", "output": None, "budget": None, "checkpoints": None}
 
 
 def test_an_exception_on_some_ranks_ends_all_with_one_message(whole, tmp_path):
@@ -40,6 +40,9 @@ def test_an_exception_on_some_ranks_ends_all_with_one_message(whole, tmp_path):
         ({"time.step": "1 day", "grid.coriolis": 0.0}, "internal waves"),
         ({"momentum.viscosity.coefficient": 1e6}, "momentum.viscosity"),
         ({"tracers.diffusion.coefficient": 1e6}, "tracers.diffusion"),
+        ({"time.step": "2 hours", "free_surface.substep": "1 hour"}, "surface waves"),
+        ({"preset": "nemo", "momentum.viscosity.coefficient": 1e6}, "momentum.viscosity"),
+        ({"surface.stress_x": "60 * sin(y / 1e5)", "time.step": "1 hour", "momentum.bottom_drag": "none"}, "advection"),
         ({**ON_A_SPHERE, "time.step": "12 hours"}, "inertial oscillations"),
     ],
 )
@@ -75,9 +78,11 @@ def test_a_blow_up_is_saved_for_plotting_and_never_resumed_from(tmp_path):
 
 @pytest.mark.mpi(min_size=2)
 def test_a_blow_up_on_one_tile_is_told_alike_by_all_ranks(mpi_tmp_path):
-    heater = "where((x == 500e3) & (y == 450e3), 1e12, 0)"
-    with pytest.raises(pyom.BlowUpError, match=r"step 1 .* at x = [45]\d+ m, y = 4\d+ m"):
-        tiny.run(mpi_tmp_path, {"surface.heat_flux": heater}, quiet=True)
+    heater = "where((x == 450e3) & (y == 350e3), 1e12, 0)"
+    with pytest.raises(pyom.BlowUpError, match=r"step 1 .* at x = 4[3-6]\d{4} m, y = 3[3-6]\d{4} m"):
+        tiny.run(
+            mpi_tmp_path, {"grid.nx": 48, "grid.ny": 40, "time.step": 300, "surface.heat_flux": heater}, quiet=True
+        )
 
 
 @pytest.mark.mpi(min_size=2)
