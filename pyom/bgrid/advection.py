@@ -23,7 +23,7 @@ from pyom.grid.mesh import EAST, NORTH
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.sea_level import Transports
-from pyom.settings.base import Scheme
+from pyom.settings.base import Fraction, Scheme
 
 
 class MomentumAdvection(Scheme):
@@ -43,6 +43,9 @@ class NoAdvection(MomentumAdvection, name="none"):
 class TakanoOonishi(MomentumAdvection, name="takano-oonishi"):
     """Conserves momentum and kinetic energy on any relief (Ishizaki and Motoi, 1999)."""
 
+    diagonal_weight: Fraction | None = None
+    """The share of the diagonal transports away from land. By default Arakawa's 1/3; Webb's (1995) scheme has 0."""
+
     def build(self, flow: Flow) -> Term:
         context = flow.context
         links = Links(*(context.plane() for _ in Links._fields))
@@ -50,10 +53,11 @@ class TakanoOonishi(MomentumAdvection, name="takano-oonishi"):
         per_area = flow.lengths.per_dx * flow.lengths.per_dy
         slants = {band.cells: _find_slants(flow.thickness, band.cells) for band in context.bands}
         transports, h, turn = flow.sea.transports, flow.thickness, metric_terms(flow)
+        shift = None if self.diagonal_weight is None else 3 * self.diagonal_weight - 1
 
         def advect(band: Band, stage: Stage) -> None:
             surface_share(transports.outflow, h, links.up, band.cells)
-            _advect(flow.now, transports, h, per_area, links, from_above, flow.tendency, band.cells)
+            _advect(flow.now, transports, h, per_area, shift, links, from_above, flow.tendency, band.cells)
             if slants[band.cells].share.size:
                 _slant(flow.now, transports.up, slants[band.cells], per_area, flow.tendency, band.cells)
             if turn:
@@ -104,6 +108,18 @@ def link_sideways(through_east: Array, through_north: Array, h: Array, k: int, j
 
 
 @inline
+def _reweigh(links: Links, shift: float, j: int, i: int) -> None:
+    """Section 4b: where all four cells are sea, any blend of the axes and the diagonals keeps continuity."""
+    for_axes, for_diagonals = 1.0 - 0.5 * shift, 1.0 + shift
+    links.north[j, i] *= for_axes
+    links.south[j, i] *= for_axes
+    links.east[j, i] *= for_axes
+    links.west[j, i] *= for_axes
+    links.rising[j, i] *= for_diagonals
+    links.falling[j, i] *= for_diagonals
+
+
+@inline
 def _half_share(wet_cells: float) -> float:
     return 0.5 / max(wet_cells, 1.0)
 
@@ -143,6 +159,7 @@ def _advect(
     flow: Transports,
     h: Array,
     per_area: Array,
+    shift: float | None,
     links: Links,
     upward: Vector,
     tendency: Vector,
@@ -164,6 +181,8 @@ def _advect(
             for i in range(patch.west, patch.east + 1):
                 around = link_sideways(flow.east, flow.north, h, k, j, i, links)
                 links.up[j, i] = flow.up[k + 1, j, i] * _half_share(around)
+                if shift is not None:
+                    _reweigh(links, shift if around == 4.0 else 0.0, j, i)
         for j in rows(patch):
             for i in columns(patch):
                 lift = corner_sum(links.up, j, i) * wet(h[below, j, i]) * has_below  # equation 20

@@ -2,43 +2,19 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from pyom import Case, load
 from pyom.errors import InputError
 from pyom.grid.grid import OWN
 from pyom.halo.team import alone
 from pyom.model import Model
 from pyom.validation import rough
 from pyom.validation.studies.viscosity import matrix
-from pyom.validation.terms import BARE, terms_of
+from pyom.validation.terms import terms_of
+from tests.bgrid.oceans import DX, DY, NX, NY, plane, rugged, stepped
 
-NX, NY, DX, DY = 48, 64, 1200.0, 900.0
 WAVE = 2 * np.pi / (NX * DX)  # the domain is square
 SECOND_ORDER = (WAVE * DX) ** 2 / 2
 CHANNEL = {"grid.periodic": ["x"]}
 RING = {"grid.lon": [0, 360], "grid.lat": [-30, 30], "grid.periodic": ["x"], "grid.depth": 1000.0}
-
-
-def plane(scheme, changes=None, **viscosity):
-    tables = {
-        "grid": {"x": [0, NX * DX], "y": [0, NY * DY], "nx": NX, "ny": NY, "periodic": ["x", "y"]},
-        "vertical": {"levels": 1},
-        "time": {"step": 20.0, "duration": "1 day"},
-        "momentum": {"viscosity": {"scheme": scheme, **viscosity}, "bottom_drag": "none"},
-    }
-    return Case(tables).set({"grid.depth": 10.0, "grid.coriolis": 0.0}).set(changes or {})
-
-
-def rugged(geometry, scheme, changes=None, **viscosity):
-    case = load("rough-ocean").set(BARE | rough.geometry(geometry, 1))
-    return case.set({"momentum.viscosity": {"scheme": scheme, **viscosity}}).set(changes or {})
-
-
-def stepped(case, steps):
-    model = Model(case._settings, alone())
-    model.start()
-    for _ in range(steps):
-        model.step()
-    return model
 
 
 def places(terms):

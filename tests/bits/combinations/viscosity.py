@@ -4,6 +4,7 @@ from tests.bits.table import islands
 
 EULER = {"time.filter": {"scheme": "euler-backward", "every": 4}}
 COX = {"momentum.advection": "cox"}
+WEBB = {"momentum.advection.diagonal_weight": 0.0}
 
 
 def b_grid(on, scheme, more=None, **keys):
@@ -15,7 +16,7 @@ COMBINATIONS = {
     "anisotropic": b_grid("sphere", "anisotropic", COX | EULER, taper_latitude=50.0, points=9),
     "smagorinsky": b_grid("torus", "smagorinsky", EULER, diffusivity_ratio=0.5, slip=0.5),
     "smagorinsky-biharmonic": b_grid("warped", "smagorinsky-biharmonic", diffusivity_ratio=0.5, points=9),
-    "smagorinsky-anisotropic": b_grid("plane", "smagorinsky-anisotropic", background=100.0),
+    "smagorinsky-anisotropic": b_grid("plane", "smagorinsky-anisotropic", WEBB, background=100.0),
     "c-smagorinsky": islands(
         "nemo",
         EULER
