@@ -13,7 +13,7 @@ from pyom.frame.context import Term
 from pyom.frame.core import Vector
 from pyom.grid.mesh import TRACER
 from pyom.kernel import Array, inline, kernel
-from pyom.physics.lateral import fastest_decay
+from pyom.physics.lateral import viscous_rate
 from pyom.physics.smagorinsky import Law, Shared, biharmonic_diffusion, bounded_law, tracer_diffusion, viscosity_of
 from pyom.settings.base import Coefficient, NonNegative
 from pyom.tracers.water import Water
@@ -34,7 +34,7 @@ class Smagorinsky(StressTensor, name="smagorinsky"):
         side = np.minimum(mesh.dx(TRACER), mesh.dy(TRACER))
         slope = (self.scale * side / math.pi) ** 2 * (side**2 / 8 if twice else 1.0)  # equations 7.49 and 7.50
         law = bounded_law(
-            context, slope, self.background, f"m{2 * self.order}/s", fastest_decay(context, self.order), spent
+            context, slope, self.background, f"m{2 * self.order}/s", viscous_rate(context, self.order), spent
         )
         strength, cells = context.whole_array(), (flow.thickness, flow.lengths, *metrics(flow), 2 * (1 - self.slip))
 

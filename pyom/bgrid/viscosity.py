@@ -17,7 +17,7 @@ from pyom.frame.context import Term
 from pyom.frame.core import Vector
 from pyom.frame.stepping import Stage
 from pyom.kernel import Array, kernel
-from pyom.physics.lateral import default_hyperviscosity, default_viscosity, fastest_decay, lateral_coefficient
+from pyom.physics.lateral import lateral_viscosity, viscous_rate
 from pyom.settings.base import Coefficient, Fraction, Scheme
 from pyom.tracers.water import Water
 
@@ -55,7 +55,7 @@ class StressTensor(Viscosity):
             return self.term(flow, water, 0.0)
         context, key = flow.context, f"{KEY}.added_harmonic"
         viscosity = context.coefficient(self.added_harmonic, key, "m2/s", context.plane)
-        rate = viscosity * fastest_decay(context, 1)
+        rate = viscosity * viscous_rate(context, 1)
         context.limit(key, f"lower {key}", lambda: rate)
         own, added = self.term(flow, water, rate), self.operator(flow, viscosity)
 
@@ -67,7 +67,7 @@ class StressTensor(Viscosity):
 
     @abstractmethod
     def term(self, flow: Flow, water: Water, spent: Array | float) -> Term:
-        """Without the added viscosity, whose fastest decay is `spent`."""
+        """Without the added viscosity, which has taken the rate `spent` of the stability limit."""
 
     def form(self, flow: Flow, strength: Array) -> Term:
         """`strength` is the viscosity to the power 1 / order, [j, i] or [k, j, i] at tracer points."""
@@ -106,11 +106,7 @@ class Laplacian(StressTensor, name="laplacian"):
     """m2/s. By default enough for a grid Reynolds number of 2 at 0.2 m/s, and for the Munk layer."""
 
     def term(self, flow: Flow, water: Water, spent: Array | float) -> Term:
-        context, key = flow.context, f"{KEY}.coefficient"
-        viscosity = lateral_coefficient(
-            context, self.coefficient, key, 1, lambda size: default_viscosity(context, size), spent=spent
-        )
-        return self.form(flow, viscosity)
+        return self.form(flow, lateral_viscosity(flow.context, self.coefficient, 1, spent))
 
 
 class Biharmonic(Twice, name="biharmonic"):
@@ -120,9 +116,7 @@ class Biharmonic(Twice, name="biharmonic"):
     """m4/s. By default 0.1 m/s times the cube of the grid length, over 8."""
 
     def term(self, flow: Flow, water: Water, spent: Array | float) -> Term:
-        key = f"{KEY}.coefficient"
-        viscosity = lateral_coefficient(flow.context, self.coefficient, key, 2, default_hyperviscosity, spent=spent)
-        return self.form(flow, np.sqrt(viscosity))
+        return self.form(flow, np.sqrt(lateral_viscosity(flow.context, self.coefficient, 2, spent)))
 
 
 def in_cells(flow: Flow, viscosity: Array) -> Array:

@@ -17,7 +17,7 @@ from pyom.frame.core import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.mesh import CORNER, TRACER
 from pyom.kernel import Array, inline, kernel
-from pyom.physics.lateral import fastest_decay
+from pyom.physics.lateral import viscous_rate
 from pyom.physics.smagorinsky import Law, Shared, bounded_law, tracer_diffusion, viscosity_of
 from pyom.settings.base import Coefficient, Fraction, NonNegative
 from pyom.tracers.water import Water
@@ -40,8 +40,8 @@ class Smagorinsky(Viscosity, name="smagorinsky"):
 
     def build(self, flow: Flow, water: Water) -> Term:
         context, volume, wall = flow.context, flow.grid.cells.volume, 2 * (1 - self.slip)
-        fastest = 2 * fastest_decay(context, 1)  # divergent flow decays twice as fast
-        law = bounded_law(context, self.factor * flow.grid.mesh.area(TRACER), self.background, "m2/s", fastest)
+        rate = 2 * viscous_rate(context, 1)  # divergent flow decays twice as fast
+        law = bounded_law(context, self.factor * flow.grid.mesh.area(TRACER), self.background, "m2/s", rate)
         metrics, viscosity = _metrics(flow), context.whole_array()
         stretch = Vector(*(c.stretch.before for c in flow.components))
         height = Vector(context.plane(), context.plane())

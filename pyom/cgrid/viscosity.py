@@ -17,11 +17,9 @@ from pyom.frame.core import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.grid import quotient, shifted
 from pyom.kernel import Array, kernel
-from pyom.physics.lateral import default_hyperviscosity, default_viscosity, lateral_coefficient
+from pyom.physics.lateral import lateral_viscosity
 from pyom.settings.base import Coefficient, Fraction, Scheme
 from pyom.tracers.water import Water
-
-KEY = "momentum.viscosity.coefficient"
 
 
 class Viscosity(Scheme):
@@ -45,8 +43,7 @@ class Harmonic(Viscosity):
     """At walls: 0 is no slip, 1 is free slip."""
 
     def viscosity(self, flow: Flow) -> Array:
-        context = flow.context
-        return lateral_coefficient(context, self.coefficient, KEY, 1, lambda size: default_viscosity(context, size))
+        return lateral_viscosity(flow.context, self.coefficient, 1)
 
 
 class Laplacian(Harmonic, name="laplacian"):
@@ -66,7 +63,7 @@ class Biharmonic(Viscosity, name="biharmonic"):
     """At walls: 0 is no slip, 1 is free slip."""
 
     def build(self, flow: Flow, water: Water) -> Term:
-        strength = lateral_coefficient(flow.context, self.coefficient, KEY, 2, default_hyperviscosity)
+        strength = lateral_viscosity(flow.context, self.coefficient, 2)
         operator = _Operator(flow, np.sqrt(strength), self.slip)
         once = Vector(flow.context.window(), flow.context.window())
 

@@ -16,7 +16,7 @@ from pyom.frame.stepping import Stage, Stretch
 from pyom.grid.grid import Cells
 from pyom.grid.mesh import EAST, NORTH
 from pyom.kernel import Array, inline, kernel
-from pyom.physics.lateral import ceiling, fastest_decay
+from pyom.physics.lateral import ceiling, fastest_decay, viscous_ceiling
 from pyom.physics.sea_level import SeaLevel
 from pyom.tracers.tracer import Tracer
 
@@ -34,13 +34,13 @@ class Law(NamedTuple):
 
 
 def bounded_law(
-    context: Context, slope: Array, background: Field, units: str, fastest: Array, spent: Array | float = 0.0
+    context: Context, slope: Array, background: Field, units: str, rate: Array, spent: Array | float = 0.0
 ) -> Law:
-    """`fastest` is the decay rate of the shortest wave, for a viscosity of 1. The background is never cut."""
+    """`rate` and `spent` are as for `viscous_ceiling`. The background is never cut."""
     floor = context.coefficient(background, _KEY, units, lambda: np.zeros_like(slope))
-    steady = floor * fastest + spent
+    steady = floor * rate + spent
     context.limit("momentum.viscosity", f"lower {_KEY}", lambda: steady)
-    return Law(slope, floor, ceiling(context, fastest, steady))
+    return Law(slope, floor, viscous_ceiling(context, rate, steady))
 
 
 @inline

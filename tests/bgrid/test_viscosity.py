@@ -168,13 +168,13 @@ def test_the_general_stencil_agrees_with_the_fast_one(geometry):
 
 @pytest.mark.parametrize("scheme", ["laplacian", "biharmonic"])
 @pytest.mark.parametrize(("points", "slip", "geometry"), [(5, 0.0, "plane"), (5, 1.0, "warped"), (9, 0.0, "sphere")])
-def test_no_flow_over_relief_decays_faster_than_the_declared_limit(scheme, points, slip, geometry):
+def test_the_declared_limit_is_a_third_of_that_of_the_fastest_decay_over_relief(scheme, points, slip, geometry):
     small = {"grid.nx": 8, "grid.ny": 7, "vertical.levels": 2}
     terms = terms_of(rugged(geometry, scheme, small, points=points, slip=slip, added_harmonic=1e3))
     root = np.sqrt(terms.volume[terms.wet])
     fastest = -np.linalg.eigvalsh(matrix(terms) / np.outer(root, root))[0]
     limit = next(bound.seconds for bound in terms.model.bounds if bound.name == "momentum.viscosity")
-    assert 0.3 < fastest * limit < 1 + 1e-12  # the checkerboard can reach it
+    assert 0.3 < 3 * fastest * limit < 1 + 1e-12  # the checkerboard can reach it
 
 
 @pytest.mark.parametrize("scheme", ["smagorinsky", "smagorinsky-biharmonic", "smagorinsky-anisotropic"])
