@@ -47,6 +47,7 @@ VARIABLES = {
             "vertical diffusivity, without that of mixing.convection",
             vertical="top",
             standard_name="ocean_vertical_tracer_diffusivity",
+            time_levels=1,
         ),
         Variable(
             "mixing_length",

@@ -56,19 +56,17 @@ class Closure(Mixing):
         )
         self._faces = faces_of(context, lateral)
 
-        q2, q2l, viscosity = (self._keep(name) for name in ("q2", "q2l", "vertical_viscosity"))
-        wet = grid.wet(TRACER)
+        q2, q2l, viscosity, diffusivity = map(self._keep, ("q2", "q2l", "vertical_viscosity", "vertical_diffusivity"))
+        wet, tile = grid.wet(TRACER), Patch(grid.shape[0], 0, grid.shape[1], 0, grid.shape[2])
         q2[wet] = LEAST_Q2
-        np.multiply(view(self._least[0], Patch(grid.shape[0], 0, grid.shape[1], 0, grid.shape[2])), wet, out=viscosity)
-        super().__init__(
-            viscosity, context.window(), settings.convection.build(context, seawater, temperature, salinity)
-        )
+        for least, coefficient in zip(self._least, (viscosity, diffusivity), strict=True):
+            np.multiply(view(least, tile), wet, out=coefficient)
+        super().__init__(viscosity, diffusivity, settings.convection.build(context, seawater, temperature, salinity))
         self.turbulence, self.evolving = Turbulence(q2, q2l), (viscosity,)
         self._new, self._new_viscosity = Turbulence(context.window(), context.window()), context.window()
         self._earlier = context.state.allocate(VARIABLES["earlier_viscosity"])[0]
         self._n2, self._work = context.window(), Work.of(grid.shape[0], grid.shape[2])
         context.offer("mixing_length", lambda: quotient(q2l, q2))
-        context.offer("vertical_diffusivity", self._present_diffusivity)
 
     def _keep(self, name: str) -> Array:
         array: Array = self._context.state.allocate(VARIABLES[name])[0]
@@ -79,7 +77,9 @@ class Closure(Mixing):
         grid, span = self._context.grid, Span.of(self._context.grid.wet(TRACER))
         stirring = self._stirring = Stirring(self._context, core, stress, sea.exposure)
         self._sea, self._column = sea, Column(_down_to_the_floor(grid, span), span, sea.stretch.now)
-        self._drive = Drive(stirring.shear, self._earlier, self._n2, stirring.top_stress, stirring.bottom_stress)
+        self._drive = Drive(
+            stirring.shear, self._earlier, self.diffusivity, self._n2, stirring.top_stress, stirring.bottom_stress
+        )
 
     def advance(self, band: Band, stage: Stage) -> None:
         cells, stretch, volume = band.cells, self._column.stretch, self._context.grid.cells.volume
@@ -93,13 +93,6 @@ class Closure(Mixing):
     def rotate(self, band: Band, stage: Stage) -> None:
         if not stage.trial:
             _replace(self._new, self._new_viscosity, *self.turbulence, self.viscosity, self._earlier, band.behind)
-
-    def _present_diffusivity(self) -> Array:
-        cells, (q2, q2l) = self._context.whole.cells, self.turbulence
-        n2, viscosity, diffusivity = np.zeros((3, *q2.shape))
-        self._seawater.n2(*self._water, n2, cells)
-        coefficients(q2, q2l.copy(), n2, self._sea.present_stretch(), *self._least, viscosity, diffusivity, cells)
-        return np.asarray(diffusivity)
 
 
 def _down_to_the_floor(grid: Grid, span: Span) -> Depths:
@@ -121,4 +114,4 @@ def _replace(
             for i in columns(patch):
                 q2[k, j, i], q2l[k, j, i] = new.q2[k, j, i], new.q2l[k, j, i]
                 earlier[k, j, i] = viscosity[k, j, i]
-                viscosity[k, j, i] = new_viscosity[k, j, i] * (new.q2[k, j, i] > 0.0)
+                viscosity[k, j, i] = new_viscosity[k, j, i]

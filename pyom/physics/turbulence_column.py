@@ -25,6 +25,7 @@ E1, E2, SQ = 1.8, 1.33, 0.2
 MOST_STABLE, MOST_UNSTABLE = -(0.53**2), 0.0233
 # Seeds from which turbulence can grow: q2 in m2/s2; l in metres, or as a share of the distance to a wall.
 LEAST_Q2, _LEAST_LENGTH, _LEAST_SHARE = 1e-12, 0.01, 0.05
+_NEUTRAL, _STEEPNESS = A2 * (1 - 6 * A1 / B1), 3 * A2 * B2 + 18 * A1 * A2  # SH = neutral / (1 - steepness * GH)
 _AT_WALL = B1 ** (2 / 3)  # q2 over the squared friction velocity
 # Dissipation goes as q2 to this power. Taking its tangent at the old value damps the swings of a long step.
 _POWER = 1.5
@@ -40,10 +41,11 @@ class Column(NamedTuple):
 
 
 class Drive(NamedTuple):
-    """What stirs and stills the water. The first three are [k, j, i], and the stresses [j, i], in m2/s2."""
+    """What stirs and stills the water. The first four are [k, j, i], and the stresses [j, i], in m2/s2."""
 
     shear: Array  # the squared difference of velocity across each interface, m2/s2
     viscosity: Array  # that under which the shear came about, m2/s
+    diffusivity: Array  # and that under which the stratification did
     n2: Array  # for the column's thickness at rest, 1/s2
     top_stress: Array
     bottom_stress: Array
@@ -69,10 +71,20 @@ class Work(NamedTuple):
 @inline
 def stability(gh: float) -> tuple[float, float]:
     """SM and SH: equations 17 and 18, where production balances dissipation."""
-    heat, momentum = 1.0 - (3 * A2 * B2 + 18 * A1 * A2) * gh, 1.0 - 9 * A1 * A2 * gh
-    per_both, neutral = 1.0 / (heat * momentum), A2 * (1 - 6 * A1 / B1)
-    sm = A1 * (1 - 3 * C1 - 6 * A1 / B1) * heat + (18 * A1 * A1 + 9 * A1 * A2) * neutral * gh
-    return sm * per_both, neutral * momentum * per_both
+    heat, momentum = 1.0 - _STEEPNESS * gh, 1.0 - 9 * A1 * A2 * gh
+    per_both = 1.0 / (heat * momentum)
+    sm = A1 * (1 - 3 * C1 - 6 * A1 / B1) * heat + (18 * A1 * A1 + 9 * A1 * A2) * _NEUTRAL * gh
+    return sm * per_both, _NEUTRAL * momentum * per_both
+
+
+@inline
+def _convective(gh: float, lq: float, diffusivity: float) -> float:
+    """The GH that will carry, under its own SH, the heat that this one carries under the last diffusivity.
+
+    The two are the same in a steady state. SH is so steep in unstable water that the lagged one would flicker.
+    """
+    flux = diffusivity * gh
+    return min(flux / max(_NEUTRAL * lq + _STEEPNESS * flux, 1e-300), MOST_UNSTABLE)
 
 
 @inline
@@ -97,9 +109,9 @@ def _local_rates(
             seed = min(_LEAST_LENGTH, _LEAST_SHARE * min(to_top, to_floor))
             length = max(q2l[k, j, i] * per_energy, seed)
             sm, sh = stability(min(max(-length * length * per_energy * n2, MOST_STABLE), MOST_UNSTABLE))
-            # A viscosity that has grown since would draw more from the shear than the flow has lost.
+            # Coefficients that have grown since would draw more energy than the flow has lost.
             sheared = min(length * q * sm, drive.viscosity[k, j, i]) * drive.shear[k, j, i] * per_both * per_both
-            buoyant = -length * q * sh * n2
+            buoyant = -min(length * q * sh, drive.diffusivity[k, j, i]) * n2
             gain, loss = dt * (sheared + max(buoyant, 0.0)), dt * max(-buoyant, 0.0) * per_energy
 
             per_three = 1.0 / (length * to_top * to_floor)
@@ -176,7 +188,10 @@ def coefficients(
     diffusivity: Array,
     patch: Patch,
 ) -> None:
-    """Limit the length scale in `q2l`, and find Km and Kh, or the background where that is larger."""
+    """Limit the length scale in `q2l`, and find Km and Kh, or the background where that is larger.
+
+    `diffusivity` comes as that of the last step.
+    """
     for j in rows(patch):
         for k in levels(patch):
             for i in columns(patch):
@@ -185,8 +200,9 @@ def coefficients(
                 square, cube = q2l[k, j, i] * q2l[k, j, i], energy * energy * energy * spread
                 limited = square * n2[k, j, i] > -MOST_STABLE * cube
                 time2 = (-MOST_STABLE if limited else square) / (n2[k, j, i] if limited else cube)
-                sm, sh = stability(min(-time2 * n2[k, j, i], MOST_UNSTABLE))
-                lq = energy * math.sqrt(time2 * spread)
+                gh, lq = -time2 * n2[k, j, i], energy * math.sqrt(time2 * spread)
+                sm, sh = stability(min(gh, 0.0) + _convective(max(gh, 0.0), lq, diffusivity[k, j, i]))
+                wet = 1.0 if q2[k, j, i] > 0.0 else 0.0
                 q2l[k, j, i] = lq * math.sqrt(energy)
-                viscosity[k, j, i] = max(lq * sm, least_viscosity[k, j, i])
-                diffusivity[k, j, i] = max(lq * sh, least_diffusivity[k, j, i])
+                viscosity[k, j, i] = wet * max(lq * sm, least_viscosity[k, j, i])
+                diffusivity[k, j, i] = wet * max(lq * sh, least_diffusivity[k, j, i])

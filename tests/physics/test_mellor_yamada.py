@@ -88,6 +88,17 @@ def test_cooling_mixes_down_to_the_depth_that_its_heat_loss_demands():
     assert interfaces(model)[:-1][profile(model, "vertical_diffusivity") > 1e-4].max() == pytest.approx(depth, rel=0.1)
 
 
+@pytest.mark.parametrize("step", [60.0, 600.0])
+def test_steady_convection_does_not_flicker_from_step_to_step(step):
+    model = finished(column(20.0, 10, step, round(36e3 / step), CLOSURE, {"surface.heat_flux": -200.0}))
+    history = []
+    for _ in range(8):
+        model.step()
+        history.append(profile(model, "vertical_diffusivity")[1:])
+    assert np.min(history) > 1e-3
+    np.testing.assert_allclose(np.min(history, axis=0), np.max(history, axis=0), rtol=0.05)
+
+
 def test_still_stratified_water_has_the_background_exactly():
     background = {"mixing.viscosity": "1e-5 * (1 - z / 50)", "mixing.diffusivity": 3e-7}
     model = finished(column(50.0, 10, 600.0, 50, CLOSURE, background, stratified(1e-5)))
