@@ -1,7 +1,7 @@
 """Takano-Oonishi against Cox, in the North Pacific (Ishizaki and Motoi, 1999, section 6).
 
-As in the paper, both schemes go on for 30 days from a spin-up under the first. Our grid is four times as coarse and
-has few eddies, so the figures are reported beside theirs, and have no marks.
+As in the paper, both schemes go on for 30 days from a spin-up under the first, with less friction than it had. Our grid
+is four times as coarse and has few eddies, so the figures are reported beside theirs, and have no marks.
 """
 
 import time
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SCHEMES = ("takano-oonishi", "cox")
+# The paper's final coefficients, times the cube of four.
+_RELAXED = {"momentum.viscosity.coefficient": 64 * 3e9, "tracers.diffusion.coefficient": 64 * 1e9, "output": None}
 _DAY = 86400.0
 _COMPARED_DAYS, _TRIAL_DAYS = 30, 10
 _STEPS = range(60, 140, 5)  # in minutes; inertial oscillations allow 126
@@ -60,7 +62,7 @@ class Cox(Study, name="cox", case="north-pacific"):
         checkpoint = Checkpoints(alone(), Folder(run.folder).checkpoints).newest(print)
         if checkpoint is None:
             raise InputError(f"{run.folder} has no checkpoint. Name the folder of a finished run of {self.bundled}.")
-        case = self.case({"momentum.advection": scheme, "time.step": 60.0 * minutes, "output": None})
+        case = self.case(_RELAXED | {"momentum.advection": scheme, "time.step": 60.0 * minutes})
         model = Model(case._settings, alone(), checkpoint.record["time"])
         restart.branch(checkpoint, model, case._table)
         return model
