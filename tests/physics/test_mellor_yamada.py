@@ -1,10 +1,12 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from scipy.linalg import solve_banded
 
 import pyom
 from pyom.grid.grid import OWN
-from pyom.grid.vertical import tops
+from pyom.grid.vertical import FlatLayers, SlopingLayers, tops
 from pyom.physics.turbulence_column import stability
 from tests.bits.table import islands
 from tests.physics.columns import (
@@ -155,3 +157,19 @@ def test_the_bundled_case_gives_the_same_column_on_both_grids():
     b_grid, c_grid = (profile(finished(case.set(GRIDS[grid])), "vertical_viscosity") for grid in "bc")
     assert c_grid.max() > 1e-3
     np.testing.assert_allclose(b_grid, c_grid, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("coordinate", "levels"), [("z*", 20), ("sigma", 10)])
+def test_a_column_under_a_ceiling_mixes_as_one_under_the_air(coordinate, levels):
+    def viscosity(ceiling, levels):
+        sheared = {"initial.u": f"0.3 * tanh((z + {ceiling + 5}) / 2)", "initial.temperature": f"(z + {ceiling}) / 50"}
+        slippery = {"vertical.coordinate": coordinate, "momentum.bottom_drag": "none"}
+        layers = FlatLayers if coordinate == "z*" else SlopingLayers
+        depths = layers.depths
+        with mock.patch.object(layers, "depths", lambda self, floor, top: depths(self, floor, top + ceiling)):
+            model = finished(column(10.0 + ceiling, levels, 30.0, 200, CLOSURE, sheared, slippery))
+        return profile(model, "vertical_viscosity")
+
+    uncovered = viscosity(0.0, 10)
+    assert uncovered.max() > 1e-3
+    np.testing.assert_allclose(viscosity(10.0, levels), [*np.zeros(levels - 10), *uncovered], rtol=1e-9)
