@@ -23,6 +23,15 @@ class Check:
     def met(self) -> bool:
         return bool(self.low < self.figure < self.high)
 
+    @property
+    def marked(self) -> bool:
+        """Whether there is anything to meet. A figure that is only reported must still be a number."""
+        return math.isfinite(self.low) or math.isfinite(self.high) or not self.met
+
+    @property
+    def verdict(self) -> str:
+        return "" if not self.marked else "ok" if self.met else "MISS"
+
 
 def below(what: str, figure: float, limit: float) -> Check:
     return Check(what, float(figure), f"< {limit:g}", high=limit)

@@ -56,8 +56,8 @@ def verify(
                 _say(f"{study.name} ({study.preset})")
                 checks = _carry_out(study, folder / study.name / study.preset, given, pictures)
                 for check in checks:
-                    _say(_ROW.format(check.what, f"{check.figure:.4g}", check.mark, "ok" if check.met else "MISS"))
-                verdicts += [check.met for check in checks]
+                    _say(_ROW.format(check.what, f"{check.figure:.4g}", check.mark, check.verdict))
+                verdicts += [check.met for check in checks if check.marked]
     _say(f"{sum(verdicts)} of {len(verdicts)} marks are met.")
     return all(verdicts)
 
@@ -120,4 +120,4 @@ def _make(folder: Path) -> None:
 
 def _say(line: str) -> None:
     if world().rank == 0:
-        print(line, flush=True)
+        print(line.rstrip(), flush=True)

@@ -5,7 +5,7 @@ Contents are summed here from the snapshots, and inputs from the case's fluxes, 
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,9 +16,16 @@ from pyom.validation.checks import ROUND_OFF, Check, control, vanishes
 from pyom.validation.output import Output
 from pyom.validation.pictures import shade
 from pyom.validation.study import Outputs, Study
+from pyom.validation.terms import leads_c_grid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_C_GRID: dict[str, dict[str, Any]] = {
+    "explicit": {"free_surface": "explicit", "time.step": "100 s", "tracers.advection": "quick"},
+    "filtered": {"free_surface": "filtered", "tracers.advection": "centred", "time.filter": "euler-backward"},
+    "sigma": {"vertical.coordinate": "sigma", "free_surface.integration": "centred"},
+}
 
 
 class Budgets(Study, name="budgets", case="rough-ocean"):
@@ -31,6 +38,8 @@ class Budgets(Study, name="budgets", case="rough-ocean"):
             if geometry == "sphere":
                 changes |= {"initial.temperature": "15 + z / 100 - lat / 20", "initial.salinity": "35 + lon / 100"}
             runs |= {f"{geometry}-rain": self.case(changes), f"{geometry}-dry": self.case(changes | dry)}
+        for label, changes in _C_GRID.items() if leads_c_grid(self.preset) else ():
+            runs |= {f"{label}-rain": self.case(changes), f"{label}-dry": self.case(changes | dry)}
         leaky = {"tracers.advection": "none", "time.duration": "50 steps"}
         diluted = {"tracers.passive.uniform.diluted": True, "time.duration": "50 steps"}
         return runs | {"leaky": self.case(dry | leaky), "diluted": self.case(diluted)}

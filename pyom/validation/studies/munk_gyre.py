@@ -21,17 +21,15 @@ if TYPE_CHECKING:
 
 _STRESS, _BETA = 0.1, 1e-11  # as the case has them
 _SLIPS = {"no-slip": 0.0, "free-slip": 1.0}
-# A narrower basin settles sooner, and a wind that rises slowly rings no basin modes. The boundary layer and
-# the cells across it are the same. Depth is not in the solution, but sets the cost of surface waves.
+# The solution is one sine along y, so few rows will do, and a wind that rises slowly rings no basin modes.
+# Depth is not in the solution, but sets the cost of surface waves.
 _QUICK: dict[str, Any] = {
-    "grid.x": [0.0, 400e3],
-    "grid.nx": 20,
-    "grid.ny": 30,
-    "grid.depth": 500.0,
-    "surface.stress_x": "-0.1 * cos(pi * y / 1200e3) * sin(pi / 2 * minimum(t / 120 / 86400, 1))**2",
-    "time.step": "1 hour",
-    "time.duration": "200 days",
-    "output.snapshots.every": "20 days",
+    "grid.ny": 20,
+    "grid.depth": 1000.0,
+    "surface.stress_x": "-0.1 * cos(pi * y / 1200e3) * sin(pi / 2 * minimum(t / 150 / 86400, 1))**2",
+    "time.step": "90 minutes",
+    "time.duration": "300 days",
+    "output.snapshots.every": "30 days",
 }
 
 
