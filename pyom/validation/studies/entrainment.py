@@ -1,6 +1,6 @@
 """A steady wind deepens a mixed layer into uniform stratification.
 
-Price's (1979) fit to the experiment of Kato and Phillips (1969) puts its base at 1.047 u* sqrt(t / N).
+The usual fit to Kato and Phillips's experiment puts its base at 1.047 u* sqrt(t / N).
 """
 
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ class Entrainment(Study, name="entrainment"):
         shade(left, viscosity, "vertical viscosity, m2/s", "amp")
         left.set(xlabel="hours")
         right.plot(hours[1:], -modelled(run)[1:], "k.", label="pyom")
-        right.plot(hours, -expected(run), label="Price's fit")
+        right.plot(hours, -expected(run), label="fit to the experiment")
         right.set(xlabel="hours", ylabel="z, m", ylim=left.get_ylim(), title="height of the greatest N^2")
         right.legend()
 
