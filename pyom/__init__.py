@@ -14,6 +14,7 @@ _prepare()  # before NumPy and MPI read the environment
 
 if TYPE_CHECKING:
     from pyom.case import Case, list_cases, load, new
+    from pyom.importing.convert import import_setup
     from pyom.plotting.overview import plot
     from pyom.running.checking import Report, check
     from pyom.running.comparing import diff
@@ -26,6 +27,7 @@ _HOMES = {
     **dict.fromkeys(("Result", "run"), "running.simulation"),
     **dict.fromkeys(("Report", "check"), "running.checking"),
     "diff": "running.comparing",
+    "import_setup": "importing.convert",
     "plot": "plotting.overview",
     "verify": "validation.suite",
 }
@@ -41,6 +43,7 @@ __all__ = [
     "__version__",
     "check",
     "diff",
+    "import_setup",
     "list_cases",
     "load",
     "new",

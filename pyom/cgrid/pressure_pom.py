@@ -30,13 +30,13 @@ class Pom(SlopingGradient, name="pom"):
 
     def gradient(self, flow: Flow, seawater: Seawater) -> Callable[[Array, Patch], None]:
         context, grid = flow.context, flow.grid
-        geometry = Stretched.of(flow), Wet.of(grid.cells.volume > 0)
+        z, wet = Stretched.of(flow), Wet.of(grid.cells.volume > 0)
         upper, lower = (Level(context.plane(), context.plane()) for _ in range(2))
-        work = upper, lower, Vector(context.plane(), context.plane())
+        difference = Vector(context.plane(), context.plane())
 
         def push(anomaly: Array, patch: Patch) -> None:
             gravity = context.constants.gravity
-            _sum_jacobians(anomaly, *geometry, gravity, flow.per_length, *work, flow.tendency, patch)
+            _sum_jacobians(anomaly, z, wet, gravity, flow.per_length, upper, lower, difference, flow.tendency, patch)
 
         return push
 

@@ -12,13 +12,14 @@ from typing import NoReturn
 import pyom
 from pyom.cli.bench import Bench
 from pyom.cli.commands import Cases, Check, Diff, New, Run
+from pyom.cli.importing import Import
 from pyom.cli.plot import Plot
 from pyom.cli.verify import Verify
 from pyom.errors import InputError, PyomError
 from pyom.halo.launch import is_first_copy
 from pyom.running import signals
 
-COMMANDS = (Run(), Cases(), New(), Check(), Plot(), Diff(), Verify(), Bench())
+COMMANDS = (Run(), Cases(), New(), Import(), Check(), Plot(), Diff(), Verify(), Bench())
 
 _EPILOG = """With no command, the bundled global ocean is run. Under MPI: mpirun -n 4 python -m pyom run CASE.
 Exit status: 0 finished, 2 bad input, 3 the model blew up, 75 stopped early with a checkpoint."""

@@ -1,7 +1,7 @@
 """Cold water spills from a shelf to the deep floor, in z* and in sigma.
 
 Mixing is the mean rate of rise of the reference potential energy, that of all cells restacked by density in the
-same basin. The peers' figures are from the plots of Petersen et al. (2015).
+same basin. The peers' figures are from the plots of Petersen et al. (2015), whose scripts take hours 13 to 37.
 """
 
 from collections.abc import Iterator
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _REDUCED = {"grid.nx": 100, "vertical.levels": 40, "time.step": "30 s", "time.duration": "20 hours"}
 _PEERS = {"z": "MITgcm 0.34, MOM 0.37, MPAS-O 0.63", "sigma": "MPAS-O 0.23"}
 _COORDINATES = {"z": "z*", "sigma": "sigma"}
+_MIXING_HOURS = 13, 37
 _FLOOR = 0.99  # of the greatest depth
 _PLUME = 0.05  # the least share of shelf water that counts as the plume
 
@@ -41,7 +42,10 @@ class Overflow(Study, name="overflow"):
             left = max(residual(run, tracer, 0.0).max() for tracer in (None, "temperature", "salinity"))
             yield vanishes(f"{name}: residual of volume, heat and salt", left)
             yield above(f"{name}: share of shelf water on the deep floor, at most", share_on_the_floor(run), _PLUME)
-            yield Check(f"{name}: mixing, W/m2 ({_PEERS[label]})", energy_gained(run)[-1] / time[-1], "none")
+            first, last = np.minimum(_MIXING_HOURS, time[-1] / 3600) * 3600
+            rate = np.diff(np.interp([first, last], time, energy_gained(run)))[0] / (last - first)
+            beside = _PEERS[label] if self.full else "coarse, so not for comparison"
+            yield Check(f"{name}: mixing, W/m2 ({beside})", rate, "none")
 
     def draw(self, outputs: Outputs, figure: "Figure") -> None:
         import cmocean
@@ -56,7 +60,7 @@ class Overflow(Study, name="overflow"):
             axes.set(xlim=(0, 100), xlabel="x, km", facecolor="0.7", title=f"{_COORDINATES[label]} at 6 hours, degC")
             series.plot(run["volume"].time / 3600, energy_gained(run) / 1e3, label=_COORDINATES[label])
         figure.colorbar(mesh, ax=sections)
-        series.set(xlabel="hours", title="reference energy gained, kJ/m2")
+        series.set(xlabel="hours", title="mixing, kJ/m2")
         series.legend()
 
 
