@@ -60,8 +60,11 @@ QUANTITIES = {
     "heat_flux": Quantity("W/m2", -5000.0, 5000.0),
     "water_flux": Quantity("m/s", -1e-2, 1e-2),
     "pressure": Quantity("Pa", -2e5, 2e5),
+    "discharge": Quantity("m3/s", -1e10, 1e10),
     "rate": Quantity("1/s", -10.0, 10.0),
     "diffusivity": Quantity("m2/s", -1e9, 1e9),
+    "sine": Quantity("", -720.0, 720.0),  # of an angle in degrees
+    "cosine": Quantity("", -720.0, 720.0),
     "any": Quantity("", -1e19, 1e19),
 }
 

@@ -7,7 +7,12 @@ from pyom.diagnostics.budgets import Budgets
 from pyom.diagnostics.offer import offer_diagnostics
 from pyom.errors import BlowUpError, InputError
 from pyom.fields import Period
+from pyom.forcing.boundaries.sides import OpenSides
+from pyom.forcing.everything import Forcing
+from pyom.forcing.ice_shelf import add_ice_load
+from pyom.forcing.rivers import add_rivers
 from pyom.forcing.surface import Surface
+from pyom.forcing.tides import Tides
 from pyom.frame.clock import Clock, parse_date
 from pyom.frame.context import Context
 from pyom.frame.core import FASTEST
@@ -40,7 +45,12 @@ class Model:
         start = parse_date(settings.time.start, settings.time.calendar)
         inputs = self.inputs = Inputs(team, Period(start, 0.0))
         self.grid = settings.grid_class.build(
-            settings.grid, settings.vertical, settings.parallel, settings.constants, inputs
+            settings.grid,
+            settings.vertical,
+            settings.parallel,
+            settings.constants,
+            inputs,
+            list(settings.boundaries.open),
         )
 
         if settings.linear:
@@ -69,7 +79,13 @@ class Model:
             settings.surface.freezing,
         )
         self.surface = Surface(context, settings.surface, settings.tracers.passive, self.sea, self.water)
-        self.core = settings.build_core(context, initial, self.sea, self.water, self.surface)
+        if self.grid.has_cavities and not self.water.seawater.uniform:
+            add_ice_load(context, initial, self.water.seawater, self.surface.load.fixed)
+        add_rivers(context, settings.rivers, self.sea, self.water)
+        tides, sides = Tides(context, settings.tides) if settings.tides else None, None
+        if settings.boundaries.open:
+            sides = OpenSides(context, settings.boundaries, self.sea, self.water, separate_tide=tides is not None)
+        self.core = settings.build_core(context, initial, self.sea, self.water, Forcing(self.surface, sides, tides))
         self.water.connect(self.core, self.surface.stress)
         self.budgets = Budgets(context, self.sea, self.water, self.core)
         offer_diagnostics(context, settings.diagnostics, self.sea, self.water, self.core, self.surface)
@@ -98,6 +114,8 @@ class Model:
         context, time, dt, lap = self.context, self.time, self.clock.dt, self.context.stopwatch.lap
         refusal = None
         try:
+            for update in context.forcing:
+                update(time + dt / 2)
             self.surface.update(time + dt / 2)
         except InputError as error:  # perhaps on this rank alone, so it waits for the reduction
             refusal = error
@@ -110,6 +128,8 @@ class Model:
             context.state.forget_before()
         for stage in stages:
             self.core.advance(stage)
+            for tally in context.tallies.values():
+                tally.rotate(stage)
             self.exchange()
             lap("exchanges")
         self.steps += 1

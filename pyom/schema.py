@@ -14,8 +14,11 @@ from pyom.cgrid import core as c_core
 from pyom.cgrid import free_surface as c_surface
 from pyom.cgrid.grid import CGrid
 from pyom.diagnostics.settings import DiagnosticSettings
+from pyom.forcing.boundaries.settings import BoundarySettings
+from pyom.forcing.everything import Forcing
+from pyom.forcing.rivers import RiverSettings
 from pyom.forcing.settings import SurfaceSettings
-from pyom.forcing.surface import Surface
+from pyom.forcing.tides import TideSettings
 from pyom.frame.context import Context
 from pyom.frame.core import Core
 from pyom.frame.initial import Initial, InitialSettings
@@ -58,6 +61,9 @@ class CaseSettings(Settings):
     """The equation of state: `teos10` by default, or `none` if nothing sets temperature or salinity."""
     initial: InitialSettings = InitialSettings()
     surface: SurfaceSettings = SurfaceSettings()
+    boundaries: BoundarySettings = BoundarySettings()
+    rivers: dict[str, RiverSettings] = {}  # noqa: RUF012
+    tides: TideSettings | None = None
     tracers: TracerSettings
     mixing: Choice[VerticalMixing]
     output: dict[StreamName, StreamSettings] = {}  # noqa: RUF012
@@ -67,7 +73,7 @@ class CaseSettings(Settings):
     parallel: ParallelSettings = ParallelSettings()
 
     @abstractmethod
-    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, surface: Surface) -> Core: ...
+    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, forcing: Forcing) -> Core: ...
 
     @property
     def linear(self) -> bool:
@@ -85,8 +91,8 @@ class BGridCase(CaseSettings):
     momentum: b_core.Momentum
     free_surface: Choice[b_surface.FreeSurface]
 
-    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, surface: Surface) -> Core:
-        return b_core.BCore(context, self.momentum, self.free_surface, initial, sea, water, surface)
+    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, forcing: Forcing) -> Core:
+        return b_core.BCore(context, self.momentum, self.free_surface, initial, sea, water, forcing)
 
 
 class CGridCase(CaseSettings):
@@ -99,8 +105,8 @@ class CGridCase(CaseSettings):
     def linear(self) -> bool:
         return self.free_surface.linear
 
-    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, surface: Surface) -> Core:
-        return c_core.CCore(context, self.momentum, self.free_surface, initial, sea, water, surface)
+    def build_core(self, context: Context, initial: Initial, sea: SeaLevel, water: Water, forcing: Forcing) -> Core:
+        return c_core.CCore(context, self.momentum, self.free_surface, initial, sea, water, forcing)
 
 
 @dataclass(frozen=True)
@@ -137,8 +143,23 @@ _NEMO = {
         "bottom_drag": scheme("quadratic"),
     },
 }
+_POM = {
+    "vertical": {"coordinate": scheme("sigma")},
+    "free_surface": scheme("pom"),
+    "tracers": {"advection": scheme("fct"), "diffusion": scheme("none")},
+    "mixing": scheme("mellor-yamada", convection=scheme("none")),
+    "momentum": {
+        "advection": scheme("cen2"),
+        "vorticity": scheme("ene"),
+        "pressure_gradient": scheme("pom"),
+        "viscosity": scheme("smagorinsky"),
+        "vertical_viscosity": scheme("implicit"),
+        "bottom_drag": scheme("log-law"),
+    },
+}
 
 PRESETS = {
     "mricom": Preset(BGridCase, _SHARED | _MRICOM),
     "nemo": Preset(CGridCase, _SHARED | _NEMO),
+    "pom": Preset(CGridCase, _SHARED | _POM),
 }

@@ -49,8 +49,8 @@ class AlongFlow(StressTensor):
         operator = stress_tensor(flow, Tensor(*tensor), self.slip, self.points)
 
         def rub(band: Band, stage: Stage) -> None:
-            _orient(flow.before, flow.thickness, along, ratios, *tensor, tracer_points(band.cells))
-            operator(flow.before, flow.tendency, band.cells)
+            _orient(flow.rubbed, flow.thickness, along, ratios, *tensor, tracer_points(band.cells))
+            operator(flow.rubbed, flow.tendency, band.cells)
 
         return rub
 

@@ -11,9 +11,10 @@ from pyom.bgrid.stresses import bottom_drag, wind_stress
 from pyom.bgrid.transports import FaceTransports
 from pyom.bgrid.vertical_viscosity import implicit_step
 from pyom.bgrid.viscosity import Viscosity
-from pyom.forcing.surface import Surface
+from pyom.forcing.everything import Forcing
 from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
-from pyom.frame.context import Context
+from pyom.frame.basic_flow import BasicFlow
+from pyom.frame.context import Context, Term
 from pyom.frame.core import FASTEST, Vector
 from pyom.frame.initial import Initial
 from pyom.frame.state import Levels
@@ -49,38 +50,52 @@ class BCore:
         initial: Initial,
         sea: SeaLevel,
         water: Water,
-        surface: Surface,
+        forcing: Forcing,
     ) -> None:
         assert isinstance(free_surface, SplitExplicit)
         self._context, self._sea, self._water = context, sea, water
         flow = self.flow = Flow(context, sea, initial)
         self.u, self.v = flow.u, flow.v
         self.drag_law = settings.bottom_drag
+        surface, open_sides = forcing.surface, forcing.sides
         self._faces = FaceTransports(flow, free_surface.diffusivity(flow), surface.load.height)
-        self._barotropic = Barotropic(flow, free_surface)
+        self._barotropic = Barotropic(flow, free_surface, open_sides, forcing.tides)
+        tide = self._barotropic.tide
+        self._basic = BasicFlow(context, flow.before, Vector(flow.thickness, flow.thickness)) if tide else None
+        flow.rubbed = self._basic.velocity if self._basic else flow.before
+        cells = [
+            Side(*pair, flow.thickness, flow.stretch) for pair in zip((flow.u, flow.v), flow.tendency, strict=True)
+        ]
+        self._force, self._provisional = (Vector(context.plane(), context.plane()) for _ in range(2))
+        self._drag = bottom_drag(flow, settings.bottom_drag)
+
+        def inland(term: Term | None) -> Term | None:
+            return open_sides.sparing(term, flow.tendency) if open_sides else term
+
         slow = {
-            "momentum advection": settings.advection.build(flow),
+            "momentum advection": inland(settings.advection.build(flow)),
             "pressure gradient": pressure_gradient(flow, water),
             "surface load": load_gradient(flow, surface.load),
-            "viscosity": settings.viscosity.build(flow, water),
+            "viscosity": inland(settings.viscosity.build(flow, water)),
+            "sponge": open_sides.pull_on_shear(cells, per_size=True) if open_sides else None,
             "wind stress": wind_stress(flow, surface.stress),
-            "bottom drag": bottom_drag(flow, settings.bottom_drag),
+            "bottom drag": self._drag,
         }
         # The depth integral of these drives the sub-steps, which have their own Coriolis force.
         self.terms = {name: term for name, term in slow.items() if term}
         self._coriolis = coriolis_force(flow)
         self._implicit_step = implicit_step(flow, water.mixing.viscosity)
-        self._force, self._provisional = (Vector(context.plane(), context.plane()) for _ in range(2))
         self._weights = FilterWeights(context.plane(), context.plane())
-        cells = [
-            Side(*pair, flow.thickness, flow.stretch) for pair in zip((flow.u, flow.v), flow.tendency, strict=True)
-        ]
         self.trends = Trends(context, [*self.terms, "coriolis"], cells, flux_form=True, per_size=True)
 
     def advance(self, stage: Stage) -> None:
         flow, sea, water, lap = self.flow, self._sea, self._water, self._context.stopwatch.lap
-        sea.predict(stage, *self._faces.through_columns())
+        tide, through_rim = self._barotropic.tide, self._barotropic.through_rim
+        sea.predict(stage, *self._faces.through_columns(), through_rim, guess=stage.trial)
         flow.follow_sea_level()
+        if tide and self._basic:
+            tide.prepare()
+            self._basic.update(tide.before)
         self.trends.begin()
         self._weights.before.fill(stage.asselin if stage.leapfrog else 1.0)
         self._weights.after.fill(stage.asselin)
@@ -98,6 +113,8 @@ class BCore:
                 self.trends.take(name, band)
                 lap(name)
             integrate(flow.tendency, self._force, band.cells)
+            if tide and self._drag:
+                self._drag.spare(tide.before, self._force, band.cells)
             self._coriolis(band, stage)
             self.trends.take("coriolis", band)
             lap("coriolis")

@@ -40,6 +40,7 @@ class Flow:
         self.u = state.levels(VARIABLES["u"], initial.velocity("u"))
         self.v = state.levels(VARIABLES["v"], initial.velocity("v"))
         self.before, self.now = Vector(self.u.before, self.v.before), Vector(self.u.now, self.v.now)
+        self.rubbed = self.before  # what lateral viscosity acts on
         self.tendency = Vector(context.window(), context.window())
         self.stretch = Stretch(*(context.plane() for _ in Stretch._fields))
         self._ssh, self._ssh_after = Levels(context.plane(), context.plane()), context.plane()

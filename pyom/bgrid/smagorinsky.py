@@ -39,7 +39,7 @@ class Smagorinsky(StressTensor, name="smagorinsky"):
         strength, cells = context.whole_array(), (flow.thickness, flow.lengths, *metrics(flow), 2 * (1 - self.slip))
 
         def measure(band: Band) -> None:
-            _measure(flow.before, *cells, law, twice, strength, tracer_points(band.around) if twice else band.around)
+            _measure(flow.rubbed, *cells, law, twice, strength, tracer_points(band.around) if twice else band.around)
 
         measured = Shared(measure)
         if self.diffusivity_ratio:

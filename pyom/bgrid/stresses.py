@@ -23,17 +23,33 @@ def wind_stress(flow: Flow, stress: Stress) -> Term | None:
     return blow if stress.active else None
 
 
-def bottom_drag(flow: Flow, law: BottomDrag) -> Term | None:
+class Drag(Term):
+    def __init__(self, flow: Flow, friction: Friction) -> None:
+        self._flow, self._friction = flow, friction
+        self._lowest, self._rate = np.maximum(flow.wet_levels - 1, 0), flow.context.plane()
+
+    def __call__(self, band: Band, stage: Stage) -> None:
+        flow = self._flow
+        cells = self._lowest, flow.thickness, flow.stretch.before
+        _drag(flow.before, self._friction, *cells, 1 / stage.span, self._rate, flow.tendency, band.cells)
+
+    def spare(self, tide: Vector, force: Vector, patch: Patch) -> None:
+        """Take the drag on the linear tide out of the depth-integrated force (equation 6.79). It has its own."""
+        _spare(tide, self._friction, self._rate, force, patch)
+
+
+def bottom_drag(flow: Flow, law: BottomDrag) -> Drag | None:
     friction = law.build(flow.context, CORNER)
-    if friction is None:
-        return None
-    lowest = np.maximum(flow.wet_levels - 1, 0)
+    return None if friction is None else Drag(flow, friction)
 
-    def drag(band: Band, stage: Stage) -> None:
-        cells = lowest, flow.thickness, flow.stretch.before
-        _drag(flow.before, friction, *cells, 1 / stage.span, flow.tendency, band.cells)
 
-    return drag
+@kernel
+def _spare(tide: Vector, friction: Friction, rate: Array, force: Vector, patch: Patch) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            u, v = tide.x[j, i], tide.y[j, i]
+            force.x[j, i] += rate[j, i] * (friction.along[j, i] * u - friction.across[j, i] * v)
+            force.y[j, i] += rate[j, i] * (friction.across[j, i] * u + friction.along[j, i] * v)
 
 
 @kernel
@@ -52,6 +68,7 @@ def _drag(
     h: Array,
     stretch: Array,
     per_span: float,
+    rates: Array,
     tendency: Vector,
     patch: Patch,
 ) -> None:
@@ -62,6 +79,6 @@ def _drag(
             u, v = before.x[k, j, i], before.y[k, j, i]
             speed = math.sqrt(u * u + v * v + friction.background)
             rate = friction.linear[j, i] + friction.quadratic[j, i] * speed
-            rate = min(rate, h[k, j, i] * stretch[j, i] * per_span)
+            rates[j, i] = rate = min(rate, h[k, j, i] * stretch[j, i] * per_span)
             tendency.x[k, j, i] -= rate * (friction.along[j, i] * u - friction.across[j, i] * v)
             tendency.y[k, j, i] -= rate * (friction.across[j, i] * u + friction.along[j, i] * v)

@@ -61,7 +61,7 @@ class StressTensor(Viscosity):
 
         def rub(band: Band, stage: Stage) -> None:
             own(band, stage)
-            added(flow.before, flow.tendency, band.cells)
+            added(flow.rubbed, flow.tendency, band.cells)
 
         return rub
 
@@ -72,7 +72,7 @@ class StressTensor(Viscosity):
     def form(self, flow: Flow, strength: Array) -> Term:
         """`strength` is the viscosity to the power 1 / order, [j, i] or [k, j, i] at tracer points."""
         operator = self.operator(flow, strength)
-        return lambda band, stage: operator(flow.before, flow.tendency, band.cells)
+        return lambda band, stage: operator(flow.rubbed, flow.tendency, band.cells)
 
     def operator(self, flow: Flow, viscosity: Array) -> Operator:
         if viscosity.ndim == 2 and self.points == 5:
@@ -92,7 +92,7 @@ class Twice(StressTensor):
         def rub(band: Band, stage: Stage) -> None:
             for part in once:
                 clear(part, band.around)
-            operator(flow.before, once, band.around)
+            operator(flow.rubbed, once, band.around)
             _reverse(flow.thickness, once, band.around)
             operator(once, flow.tendency, band.cells)
 

@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from pyom.cgrid.advection import MomentumAdvection
+from pyom.cgrid.advection import MomentumAdvection, NoAdvection
 from pyom.cgrid.flow import Flow, Wet, add_gradient, is_wet
 from pyom.cgrid.free_surface import Forces, FreeSurface
 from pyom.cgrid.pressure import KEY as PRESSURE
 from pyom.cgrid.pressure import PressureGradient
+from pyom.cgrid.rim_flow import RimFlow
 from pyom.cgrid.stresses import bottom_drag, wind_stress
 from pyom.cgrid.vertical_viscosity import VerticalViscosity
 from pyom.cgrid.viscosity import Viscosity
 from pyom.cgrid.vorticity import Vorticity
-from pyom.forcing.surface import Surface
+from pyom.forcing.everything import Forcing
 from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
+from pyom.frame.basic_flow import BasicFlow
 from pyom.frame.context import Context, Term
 from pyom.frame.core import FASTEST, Vector
 from pyom.frame.initial import Initial
@@ -55,58 +57,67 @@ class CCore:
         initial: Initial,
         sea: SeaLevel,
         water: Water,
-        surface: Surface,
+        forcing: Forcing,
     ) -> None:
         self._context, self._sea, self._water = context, sea, water
         flow = self.flow = Flow(context, sea, initial)
         self.u, self.v = (c.velocity for c in flow.components)
         self.drag_law = settings.bottom_drag
-        self._flux_form = settings.advection.flux_form
+        self._flux_form, self._split = settings.advection.flux_form, free_surface.split
         self._semi_implicit = settings.pressure_gradient.semi_implicit
         self.internal_wave_share = 2 / 3 if self._semi_implicit else 1.0  # under the usual Asselin filter
         flow.water = water.temperature.levels.now, water.salinity.levels.now
+        _refuse_misfits(context, settings, free_surface, forcing)
         if self._semi_implicit:
-            if free_surface.split:
-                context.inputs.refuse(
-                    f"{PRESSURE}.semi_implicit",
-                    f'cannot work with free_surface "{free_surface.name}", which steps the tracers last. '
-                    'Choose free_surface = "filtered" or "explicit"',
-                )
             flow.water = context.whole_array(), context.whole_array()
             self._exchange_water = Exchange(context.team, context.grid.tile, [*flow.water, *water.mixing.evolving])
 
         vorticity = settings.vorticity.build(flow, settings.advection.vorticity(flow), settings.advection.metric_terms)
         self._drag = bottom_drag(flow, settings.bottom_drag, settings.implicit_drag)
+        surface, open_sides = forcing.surface, forcing.sides
+        sides = [Side(c.velocity, c.tendency, c.area, c.stretch) for c in flow.components]
+        self._rim_flow = RimFlow(flow)
+        self._basic = BasicFlow(context, flow.before, flow.area) if forcing.tides else None
+        flow.rubbed = self._basic.velocity if self._basic else flow.before
+
+        def inland(term: Term | None) -> Term | None:
+            return open_sides.sparing(term, flow.tendency) if open_sides else term
+
         terms: dict[str, Term | None] = {
             "vorticity": vorticity,
-            **settings.advection.build(flow),
+            **{name: inland(term) for name, term in settings.advection.build(flow).items()},
             "pressure gradient": settings.pressure_gradient.build(flow, water.seawater),
             "surface pressure": self._slope_of(sea.ssh.now),
             "surface load": self._slope_of(surface.load.height) if surface.load.active else None,
-            "viscosity": settings.viscosity.build(flow, water),
+            "viscosity": inland(settings.viscosity.build(flow, water)),
+            "sponge": open_sides.pull_on_shear(sides, per_size=False) if open_sides else None,
             "wind stress": wind_stress(flow, surface.stress),
             "bottom drag": self._drag,
         }
         self.terms = {name: term for name, term in terms.items() if term}
         self._last_term = settings.vertical_viscosity.build(flow, water.mixing.viscosity, self._drag, self._flux_form)
-        self.free_surface = free_surface.build(flow, Forces(vorticity, settings.implicit_drag))
+        advects = not isinstance(settings.advection, NoAdvection)
+        forces = Forces(vorticity, settings.implicit_drag, advects, open_sides, forcing.tides)
+        self.free_surface = free_surface.build(flow, forces)
 
         self._weights, self._offset = FilterWeights(context.plane(), context.plane()), context.plane()
-        sides = [Side(c.velocity, c.tendency, c.area, c.stretch) for c in flow.components]
         self.trends = Trends(context, list(self.terms), sides, self._flux_form, per_size=False)
 
     def advance(self, stage: Stage) -> None:
         flow, sea = self.flow, self._sea
-        sea.predict(stage, *flow.through_columns())
+        self._rim_flow.fill()
+        if self._basic and (tide := self.free_surface.tide_before(stage)):
+            self._basic.update(tide)
+        sea.predict(stage, *flow.through_columns(), guess=self._split)
         flow.follow_sea_level()
         if self._semi_implicit:
             self._carry_tracers(stage)
             self._exchange_water()
         self._accelerate(stage)
         if carrying := self.free_surface.advance(stage):
-            flow.carry(carrying)
             sea.predict(stage, *carrying)
             flow.follow_sea_level()
+            flow.carry(Vector(carrying.east, carrying.north))
         self._context.stopwatch.lap("barotropic")
         if not self._semi_implicit:
             self._carry_tracers(stage)
@@ -125,11 +136,13 @@ class CCore:
                 trends.take(name, band)
                 lap(name)
             self._last_term(band, stage)
-            trends.take_implicit(band, stage)
-            for n, c in enumerate(flow.components):
+            for c in flow.components:
                 _depth_mean(c.tendency, c.area, c.per_section, c.provisional, band.cells)
-                if drag and drag.implicit:
-                    trends.take_implicit_drag(n, drag.lowest[n], drag.rates[n], band)
+                if c.thin:
+                    c.thin.fade(c.tendency, c.provisional, band.cells)
+            trends.take_implicit(band, stage)
+            for contact in drag.contacts if drag and drag.implicit else ():
+                trends.take_implicit_drag(contact.component, contact.level, contact.rate, band)
             lap("vertical viscosity")
 
     def _carry_tracers(self, stage: Stage) -> None:
@@ -179,6 +192,21 @@ class CCore:
             for area, velocity in zip(c.area, c.velocity.now, strict=True):
                 total += 0.5 * area * c.length * c.stretch.now * velocity**2
         return total
+
+
+def _refuse_misfits(context: Context, settings: Momentum, free_surface: FreeSurface, forcing: Forcing) -> None:
+    grid, refuse, name = context.grid, context.inputs.refuse, f'free_surface "{free_surface.name}"'
+    if settings.pressure_gradient.semi_implicit and free_surface.split:
+        cure = 'Choose free_surface = "filtered" or "explicit"'
+        refuse(f"{PRESSURE}.semi_implicit", f"cannot work with {name}, which steps the tracers last. {cure}")
+    for key, wanted in (("boundaries", forcing.sides), ("tides", forcing.tides), ("grid.wetting_drying", grid.dries)):
+        if wanted and not free_surface.split:
+            refuse(key, f'cannot work with {name}, which has no sub-steps. Choose "split-explicit" or "pom"')
+        elif wanted and free_surface.centred and key != "boundaries":
+            refuse(key, 'cannot work with free_surface.integration = "centred". Choose "forward"')
+    for key, wanted in (("grid.wetting_drying", grid.dries), ("grid.ice_draft", grid.has_cavities)):
+        if wanted and free_surface.linear:
+            refuse(key, "cannot work with free_surface.linear. Leave that out")
 
 
 @kernel

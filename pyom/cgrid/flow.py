@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pyom.cgrid.grid import CGrid
+from pyom.cgrid.thin_water import ThinWater
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Context
 from pyom.frame.core import Vector
@@ -62,6 +63,9 @@ class Component:
         self.provisional, self.mean_after = context.plane(), context.plane()  # depth means
         self.drag = np.zeros_like(self.length)  # the rate at which the floor slows the depth mean, 1/s
         self.stretch = Stretch(*(context.plane() for _ in Stretch._fields))
+        self.thin = ThinWater(context, grid.drying, self.step) if grid.drying else None
+        # What the levels' own velocities carry, for each unit of area at rest.
+        self.carrying = context.plane() if self.thin else self.stretch.now
         context.offer(name, self.velocity.now.view)
         context.offer(mean, self.mean.now.view)
 
@@ -81,6 +85,7 @@ class Flow:
         self.context, self.grid, self.sea = context, context.grid, sea
         self.components = u, v = Component(context, "u", initial), Component(context, "v", initial)
         self.before = Vector(u.velocity.before, v.velocity.before)
+        self.rubbed = self.before  # what lateral viscosity acts on
         self.now = Vector(u.velocity.now, v.velocity.now)
         self.tendency, self.area = Vector(u.tendency, v.tendency), Vector(u.area, v.area)
         self.per_length = Vector(u.per_length, v.per_length)
@@ -105,17 +110,23 @@ class Flow:
             np.multiply(component.mean.now, component.stretch.now, out=total)
             total *= component.section
             extra.fill(0.0)
+            if component.thin:
+                component.thin.update(self.sea.ssh)
+                np.copyto(component.carrying, component.stretch.now)
         return self._columns
 
     def carry(self, transports: Vector) -> None:
         """Make `through_cells` add up to these transports instead, by a flow that is the same at every depth."""
         for component, wanted, own, extra in zip(self.components, transports, self._columns, self._extra, strict=True):
+            if component.thin:
+                np.multiply(component.stretch.now, component.thin.share, out=component.carrying)
+                np.multiply(own, component.thin.share, out=own)
             np.subtract(wanted, own, out=extra)
             extra *= component.per_section
 
     def through_cells(self, band: Band) -> None:
         for component, extra, out in zip(self.components, self._extra, self.sea.transports[:2], strict=True):
-            fields = component.velocity.now, component.area, component.stretch.now
+            fields = component.velocity.now, component.area, component.carrying
             _through_cells(*fields, extra, out, component.faces(band))
 
 

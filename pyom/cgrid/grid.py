@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyom.grid.grid import Cells, Grid, column_sum, quotient, shifted
-from pyom.grid.mesh import EAST, NORTH, TRACER, Position, crop
+from pyom.grid.mesh import EAST, NORTH, SIDES, TRACER, Position, crop
 from pyom.grid.vertical import Depths, tops
 from pyom.halo.tiles import HALO, Mask
 from pyom.kernel import Array
@@ -16,17 +16,20 @@ class CGrid(Grid):
     u, v, depth_at = EAST, NORTH, TRACER
 
     def _tracer_depths(self, halo: int = HALO) -> Depths:
-        return self.layers.depths(self.depth(halo), np.zeros(self.tile.shape(halo)))
+        return self.layers.depths(self.depth(halo), crop(self._wide_ceiling, self.tile, halo))
 
     def thickness(self, halo: int = HALO) -> Array:
         """[k, j, i] of tracer cells at rest, m."""
         return np.diff(tops(self._tracer_depths(halo)), axis=0)
 
     def _shape_cells(self) -> Cells:
-        mesh, h = self.mesh, self.thickness(HALO + 1)
-        east_area = crop(self._opening(h, shifted(h, east=1)), self.tile) * mesh.dy(EAST)
-        north_area = crop(self._opening(h, shifted(h, north=1)), self.tile) * mesh.dx(NORTH)
-        h = crop(h, self.tile)
+        mesh, top = self.mesh, tops(self._tracer_depths(HALO + 1))
+        east_area = crop(self._opening(top, shifted(top, east=1)), self.tile) * mesh.dy(EAST)
+        north_area = crop(self._opening(top, shifted(top, north=1)), self.tile) * mesh.dx(NORTH)
+        for side in self.open_sides:  # nothing drives a flow along the rim
+            (east_area if SIDES[side][0] else north_area)[:, self.rim(side)] = 0.0
+        h = crop(np.diff(top, axis=0), self.tile)
+        del top
         area = mesh.area(TRACER) * h.any(axis=0)
         conductance = np.zeros_like(h)
         for k in range(1, len(h)):
@@ -36,9 +39,15 @@ class CGrid(Grid):
         return Cells(h, east_area, north_area, conductance, area, per_depth)
 
     def _opening(self, here: Array, beyond: Array) -> Array:
-        """The height of the face between two cells: a step leaves the lower, and a slope their mean."""
-        lower = np.minimum(here, beyond)
-        return np.where(lower > 0, 0.5 * (here + beyond), 0.0) if self.layers.follow_terrain else lower
+        """Faces' heights, from the levels' tops in two columns: what overlaps, or on a slope the mean."""
+        height = np.empty_like(here[1:])
+        for k, level in enumerate(height):
+            if self.layers.follow_terrain:
+                first, second = here[k + 1] - here[k], beyond[k + 1] - beyond[k]
+                level[...] = np.where(np.minimum(first, second) > 0, 0.5 * (first + second), 0.0)
+            else:
+                level[...] = np.maximum(np.minimum(here[k + 1], beyond[k + 1]) - np.maximum(here[k], beyond[k]), 0.0)
+        return height
 
     def top_area(self) -> Array:
         return np.asarray((self.cells.volume > 0) * self.cells.area)

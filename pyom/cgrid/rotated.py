@@ -56,7 +56,7 @@ class Rotated(Harmonic):
                     (across, dips[1 - n], thickness, corners[n], (0, 0)),
                 ):
                     faces = own._replace(south=own.south - step[0], west=own.west - step[1])
-                    _link(c.velocity.before, c.area, c.width, dip, size, weight, step, along, shift, links, faces)
+                    _link(flow.rubbed[n], c.area, c.width, dip, size, weight, step, along, shift, links, faces)
                     _gather(links, c.area, c.width, c.length, step, steep[n], c.tendency, own)
 
         return rub

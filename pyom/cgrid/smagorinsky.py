@@ -48,11 +48,11 @@ class Smagorinsky(Viscosity, name="smagorinsky"):
         stress = Stresses(*(context.plane() for _ in Stresses._fields))
 
         def measure(band: Band) -> None:
-            _measure(flow.before, flow.area, volume, metrics, wall, law, stress.shear, viscosity, band.around)
+            _measure(flow.rubbed, flow.area, volume, metrics, wall, law, stress.shear, viscosity, band.around)
 
         def rub(band: Band, stage: Stage) -> None:
             cells = flow.area, volume, stretch, metrics, wall
-            _rub(flow.before, viscosity, *cells, height, stress, flow.tendency, band.cells)
+            _rub(flow.rubbed, viscosity, *cells, height, stress, flow.tendency, band.cells)
 
         measured = Shared(measure)
         if self.diffusivity_ratio:

@@ -5,6 +5,7 @@ moves sea level; four interpolate sea level back, and its slope moves the veloci
 field take turns in a ring.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,11 +30,14 @@ class Faces(NamedTuple):
     half_width: Array  # half of what a metre of sea level adds to that, m
     gravity: Array  # over the grid length
     coriolis: Array  # [4, j, i]
+    reach: Array  # [2, j, i]: weights of advection along and across, for sub-steps that find their own
     force: Array  # of the slow terms, m/s2
     keep: Array  # what drag leaves of the velocity in a sub-step; zero on land
     velocity: Array  # [3, j, i]
     midway: Array  # velocity at the half step
     flux: Array  # transport at the half step, m3/s
+    passed: Array  # for leapfrog: the transport since its filtered level before
+    advected: Array  # and the advection that the slow force holds
     mean_velocity: Array
     mean_flux: Array
 
@@ -45,7 +49,7 @@ class Columns(NamedTuple):
     head: Array  # the sea level whose slope moves the water
 
 
-def table(schemes: list[tuple[float, ...]], primary: Array, secondary: Array) -> Array:
+def table(schemes: Sequence[tuple[float, ...]], primary: Array, secondary: Array) -> Array:
     """A row for each sub-step: its seven weights, then those of its velocity and its transport in their means."""
     return np.column_stack([np.array(schemes), primary, secondary])
 
@@ -100,10 +104,8 @@ def _accelerate(
 
 
 @kernel
-def advance(
-    u: Faces, v: Faces, sea: Columns, weights: Array, first: int, count: int, used: int, dt: float, parts: int
-) -> None:
-    """Take sub-steps `first` onwards, on a halo of which earlier ones have `used` so many cells.
+def advance(u: Faces, v: Faces, sea: Columns, weights: Array, first: int, count: int, dt: float, parts: int) -> None:
+    """Take sub-steps `first` onwards, each of which uses up a cell of the halo.
 
     Each follows the last by two rows, so all find their rows in cache. The newest level before sub-step m
     is in slot m % 3.
@@ -111,7 +113,7 @@ def advance(
     ny, nx = sea.per_area.shape
     for front in range(ny + count):
         for n in range(count):
-            m, j, edge = first + n, front - 2 * n, used + n
+            m, j, edge = first + n, front - 2 * n, n
             if j < edge or j >= ny - 1 - edge:
                 continue
             slots, ahead = (m % 3, (m + 2) % 3, (m + 1) % 3), (weights[m, 0], weights[m, 1], weights[m, 2])
@@ -120,14 +122,18 @@ def advance(
                     _flux(u, sea.ssh, slots, ahead, j, i, 0, 1)
                     _flux(v, sea.ssh, slots, ahead, j, i, 1, 0)
             if parts & CONTINUITY and j > edge:
-                newest, back, share = weights[m, 3], (weights[m, 4], weights[m, 5], weights[m, 6]), weights[m, 8]
+                share, back = weights[m, 8], (weights[m, 4], weights[m, 5], weights[m, 6])
                 for i in range(edge + 1, nx - 1 - edge):
                     outflow = (u.flux[j, i] - u.flux[j, i - 1]) + (v.flux[j, i] - v.flux[j - 1, i])
-                    ssh = sea.ssh[slots[0], j, i] + dt * (sea.source[j, i] - outflow * sea.per_area[j, i])
-                    sea.head[j, i] = newest * ssh + _ahead(sea.ssh, slots, back, j, i)
-                    sea.ssh[slots[2], j, i] = ssh
+                    sea.head[j, i] = _ahead(sea.ssh, slots, back, j, i)
+                    rise = dt * (sea.source[j, i] - outflow * sea.per_area[j, i])
+                    sea.ssh[slots[2], j, i] = sea.ssh[slots[0], j, i] + rise
                     u.mean_flux[j, i] += share * u.flux[j, i]
                     v.mean_flux[j, i] += share * v.flux[j, i]
+            if parts & MOMENTUM and j > edge:
+                newest = weights[m, 3]
+                for i in range(edge + 1, nx - 1 - edge):
+                    sea.head[j, i] += newest * sea.ssh[slots[2], j, i]
             if parts & MOMENTUM and j > edge + 1:
                 for i in range(edge + 1, nx - 2 - edge):
                     _accelerate(u, v.midway, sea.head, slots, dt, weights[m, 7], j - 1, i, 0, 1)

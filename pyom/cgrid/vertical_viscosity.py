@@ -82,8 +82,9 @@ def _prepare(
     _couple(viscosity, c.area, c.width, c.stretch.after, *c.step, span, coupling, c.tendency, patch)
     if flow.steep:
         _add_coupling(flow.steep[n], span, coupling, patch)
-    if drag and drag.implicit:
-        _couple_to_floor(drag.rates[n], drag.lowest[n], c.area, c.stretch.after, span, coupling, patch)
+    for contact in drag.contacts if drag and drag.implicit else ():
+        if contact.component == n:
+            _couple_to_wall(contact.rate, contact.level, contact.side, c.area, c.stretch.after, span, coupling, patch)
 
 
 @kernel
@@ -123,13 +124,13 @@ def _add_coupling(extra: Array, span: float, coupling: Array, patch: Patch) -> N
 
 
 @kernel
-def _couple_to_floor(
-    rate: Array, lowest: Indices, area: Array, stretch: Array, span: float, coupling: Array, patch: Patch
+def _couple_to_wall(
+    rate: Array, level: Indices, side: int, area: Array, stretch: Array, span: float, coupling: Array, patch: Patch
 ) -> None:
     for j in rows(patch):
         for i in columns(patch):
-            k = lowest[j, i]
-            coupling[k + 1, j, i] += span * rate[j, i] * area[k, j, i] * stretch[j, i]
+            k = level[j, i]
+            coupling[k + side, j, i] += span * rate[j, i] * area[k, j, i] * stretch[j, i]
 
 
 @kernel

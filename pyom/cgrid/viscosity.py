@@ -51,7 +51,7 @@ class Laplacian(Harmonic, name="laplacian"):
 
     def build(self, flow: Flow, water: Water) -> Term:
         operator = _Operator(flow, self.viscosity(flow), self.slip)
-        return lambda band, stage: operator(flow.before, 1.0, flow.tendency, band.cells)
+        return lambda band, stage: operator(flow.rubbed, 1.0, flow.tendency, band.cells)
 
 
 class Biharmonic(Viscosity, name="biharmonic"):
@@ -70,7 +70,7 @@ class Biharmonic(Viscosity, name="biharmonic"):
         def rub(band: Band, stage: Stage) -> None:
             for part in once:
                 clear(part, band.around)
-            operator(flow.before, 1.0, once, band.around)
+            operator(flow.rubbed, 1.0, once, band.around)
             operator(once, -1.0, flow.tendency, band.cells)
 
         return rub

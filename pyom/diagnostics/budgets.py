@@ -36,7 +36,7 @@ class Budgets:
         ]
         self._raised = context.plane()
         self.opening: dict[str, float] = {}  # contents at the start, which checkpoints carry
-        self._area = self._at_rest = 0.0
+        self._area = self._at_rest = self._lifted = 0.0
 
     @property
     def variables(self) -> dict[str, tuple[str, str]]:
@@ -55,7 +55,8 @@ class Budgets:
         """Start counting from the present state, or go on from these contents at the start."""
         volume = np.zeros_like(self._raised)
         _column_contents(self._cells.volume, self._cells.volume, volume, np.zeros_like(volume), np.zeros_like(volume))
-        self._area, self._at_rest = exact_sums(self._context.team, [self._cells.area, volume])
+        lifted = self._cells.area * self._context.grid.lift()
+        self._area, self._at_rest, self._lifted = exact_sums(self._context.team, [self._cells.area, volume, lifted])
         self.opening = opening or self._contents()
 
     def sea_level(self, counts: Sequence[int]) -> tuple[float, list[float]]:
@@ -65,11 +66,12 @@ class Budgets:
 
     def record(self) -> dict[str, float]:
         contents = self._contents()
-        inputs = [a.tracer.flux.received + a.tracer.carried.received for a in self._accounts]
-        planes = [self._core.kinetic_energy(), self._sea.water.received, *inputs]
+        tracers = [account.tracer for account in self._accounts]
+        inputs = [self._with_sides(t.variable.name, t.flux.received + t.carried.received) for t in tracers]
+        planes = [self._core.kinetic_energy(), self._water_planes()[1], *inputs]
         energy, water, *received = exact_sums(self._context.team, planes)
         record = {
-            "mean_ssh": contents["volume"] / self._area,
+            "mean_ssh": (contents["volume"] + self._lifted) / self._area,
             "kinetic_energy": self._context.constants.density * energy,
             "volume": self._at_rest + contents["volume"],
             "volume_input": water,
@@ -85,7 +87,11 @@ class Budgets:
     def _water_planes(self) -> list[Array]:
         self._raised.fill(0.0)
         add_product(1.0, self._cells.area, self._sea.ssh.now, self._raised)
-        return [self._raised, self._sea.water.received]
+        return [self._raised, self._with_sides("volume", self._sea.water.received)]
+
+    def _with_sides(self, name: str, received: Array) -> Array:
+        tally = self._context.tallies.get(name)
+        return received + tally.levels.now if tally else received
 
     def _contents(self) -> dict[str, float]:
         """Volume above the level of rest; and for each tracer, the integrals of it and of its magnitude."""

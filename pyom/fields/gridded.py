@@ -53,6 +53,8 @@ class Gridded:
                 f"If that marks a gap, say missing = {stored[absurd][0]:.8g}; "
                 'if its units are wrong, say units = "...".'
             )
+        if self._quantity in ("sine", "cosine"):
+            return np.asarray((np.sin if self._quantity == "sine" else np.cos)(np.radians(values)))
         return np.nan_to_num(values, copy=False) if self._quantity == "depth" else values
 
     def _shape_notes(self, points: Points, extend: bool) -> list[str]:

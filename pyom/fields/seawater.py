@@ -10,6 +10,8 @@ from pyom.errors import InputError
 from pyom.fields.points import Points
 from pyom.kernel import Array
 
+# For converting a temperature by itself, which changes by under 0.03 K over the open ocean's salinities.
+TYPICAL_SALINITY = 35.16504
 _SOUTHERN_LIMIT = -86.0  # of gsw's atlas of the salinity anomaly
 
 

@@ -21,10 +21,11 @@ class Load:
             )
             if field is not None
         ]
-        self.active = bool(self._parts)
+        self.fixed = context.grid.lift()  # where the state's sea level is not the true one, the rest acts as a load
+        self.active = bool(self._parts) or context.grid.dries or context.grid.has_cavities
 
     def update(self, time: float) -> None:
         if self.active:
-            self.height.fill(0.0)
+            np.copyto(self.height, self.fixed)
             for bound, factor in self._parts:
                 add_product(factor, bound.at(time), self._wet, self.height)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pyom.fields import Field
-from pyom.fields.seawater import absolute_salinity, conservative_temperature
+from pyom.fields.seawater import TYPICAL_SALINITY, absolute_salinity, conservative_temperature
 from pyom.forcing.load import Load
 from pyom.forcing.settings import Restoring, SurfaceSettings
 from pyom.forcing.stress import Stress
@@ -17,9 +17,6 @@ from pyom.physics.sea_level import SeaLevel
 from pyom.physics.surface_flux import SurfaceFlux, add_product
 from pyom.tracers.settings import PassiveSettings
 from pyom.tracers.water import Water
-
-# For converting a target temperature, which changes by under 0.03 K over the open ocean's salinities.
-_TYPICAL_SALINITY = 35.16504
 
 
 class Surface:
@@ -68,7 +65,7 @@ class Surface:
                     heat.levels.now[0],
                     top,
                 ),
-                convert=lambda values, kind: conservative_temperature(values, kind, _TYPICAL_SALINITY, points),
+                convert=lambda values, kind: conservative_temperature(values, kind, TYPICAL_SALINITY, points),
             )
         if settings.restore_salinity:
             self._restore(

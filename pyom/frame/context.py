@@ -16,6 +16,7 @@ from pyom.frame.clock import Clock
 from pyom.frame.inputs import Inputs
 from pyom.frame.state import State
 from pyom.frame.stepping import Stage
+from pyom.frame.tally import Tally
 from pyom.frame.variables import VARIABLES, Variable
 from pyom.grid.grid import Grid
 from pyom.grid.mesh import TRACER, Position
@@ -78,6 +79,8 @@ class Context:
         self.scratch: list[Array] = []  # memory that holds nothing from one stage to the next
         self.at_start: list[Callable[[], None]] = []  # set-up that must wait, because it runs kernels
         self.each_step: list[Callable[[], None]] = []  # what follows the state at the start of every step
+        self.forcing: list[Callable[[float], None]] = []  # what reads fields, given the middle of each step
+        self.tallies: dict[str, Tally] = {}
         self.wild = 0  # how many values this rank has seen go out of bounds
 
     def window(self, extra_levels: int = 0) -> Array:
@@ -102,6 +105,12 @@ class Context:
         """An [i] work array."""
         self.scratch.append(np.zeros(self.grid.shape[2]))
         return self.scratch[-1]
+
+    def tally(self, name: str) -> Tally:
+        """Of what comes in from the sides: "volume", or a tracer."""
+        if name not in self.tallies:
+            self.tallies[name] = Tally(self.state, name)
+        return self.tallies[name]
 
     def offer(self, variable: Variable | str, sample: Callable[[], Array], **more: Callable[[Array], Array]) -> None:
         """Make a variable available as output. It costs nothing until it is asked for."""

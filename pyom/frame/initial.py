@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, ValidationInfo
 
 from pyom.errors import InputError
-from pyom.fields import Field
+from pyom.fields import Field, Points
 from pyom.fields.seawater import to_model
 from pyom.fields.spec import File
 from pyom.frame.context import Context
@@ -31,7 +31,7 @@ class InitialSettings(Settings):
     salinity: Field | None = None
     """Absolute salinity, g/kg; 35 by default."""
     ssh: Field = 0.0
-    """Sea level, m."""
+    """Sea level, m. With wetting and drying, ground above it starts dry."""
     u: Field = 0.0
     """Velocity along x, m/s."""
     v: Field = 0.0
@@ -57,20 +57,29 @@ class Initial:
     def ssh(self) -> Array:
         grid, inputs = self.context.grid, self.context.inputs
         ssh = inputs.read(self.settings.ssh, "initial.ssh", "length", grid.points()).array
+        if grid.drying:
+            column = grid.depths.floor - grid.depths.ceiling
+            return np.where(column > 0, np.maximum(ssh - grid.lift(), grid.drying.minimum_depth - column), 0.0)
         dry = ssh * grid.cells.per_depth <= -1
         if dry.any():
             inputs.refuse("initial.ssh", f"lies below the sea floor at {grid.points().place(dry)}")
         return np.where(dry, 0.0, ssh)
 
-    def temperature_and_salinity(self) -> tuple[Array, Array]:
-        return read_water(self.context, "initial", self.settings.temperature, self.settings.salinity)
+    def temperature_and_salinity(self, points: Points | None = None) -> tuple[Array, Array]:
+        """By default, in the cells."""
+        return read_water(self.context, "initial", self.settings.temperature, self.settings.salinity, points=points)
 
 
 def read_water(
-    context: Context, table: str, temperature: Field | None, salinity: Field | None, fixed: bool = False
+    context: Context,
+    table: str,
+    temperature: Field | None,
+    salinity: Field | None,
+    fixed: bool = False,
+    points: Points | None = None,
 ) -> tuple[Array, Array]:
     """The two fields of a table in every cell, as the model's own kinds. If `fixed`, they must not vary in time."""
-    inputs, points = context.inputs, context.grid.points(vertical="centre")
+    inputs, points = context.inputs, points or context.grid.points(vertical="centre")
     read = []
     for name, field, default in (("temperature", temperature, 10.0), ("salinity", salinity, 35.0)):
         key = f"{table}.{name}"

@@ -7,6 +7,8 @@ import numpy as np
 
 from pyom.errors import InputError
 from pyom.fields import Bound, Field, Period, Points, bind
+from pyom.fields.objects import Labelled
+from pyom.fields.spec import File
 from pyom.halo.team import Team
 from pyom.kernel import Array
 
@@ -80,6 +82,12 @@ class Inputs:
         if (values < 0).any():
             self.refuse(key, f"must not be negative, and is at {points.place(values < 0)}")
         return np.abs(values)
+
+    def angle(self, field: Field, key: str, points: Points) -> Array:
+        """A fixed field in degrees. Data are interpolated the short way round."""
+        if not isinstance(field, File | Labelled):
+            return self.fixed(field, key, "any", points)
+        return np.degrees(np.arctan2(self.fixed(field, key, "sine", points), self.fixed(field, key, "cosine", points)))
 
     def at_start(self) -> "Inputs":
         """The same collection, for fields that need cover only the first instant."""

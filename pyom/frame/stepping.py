@@ -119,3 +119,13 @@ def rotate(before: Array, now: Array, after: Array, weight: FilterWeights, limit
                 now[k, j, i] = new
                 wild += not abs(new) <= limit
     return wild
+
+
+@kernel
+def rotate_plane(before: Array, now: Array, after: Array, leapfrog: bool, asselin: float) -> None:
+    """The same for a [j, i] field that needs no weights."""
+    for j in range(after.shape[0]):
+        for i in range(after.shape[1]):
+            old, middle, new = before[j, i], now[j, i], after[j, i]
+            before[j, i] = middle + asselin * ((old - middle) + (new - middle)) if leapfrog else old
+            now[j, i] = new

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from pyom.frame.bands import Patch, columns, rows
 from pyom.frame.context import Context
 from pyom.grid.grid import OWN
 from pyom.grid.mesh import WIDE_HALO
 from pyom.halo.tiles import HALO
-from pyom.kernel import Array
+from pyom.kernel import Array, kernel
 from pyom.settings.duration import Span
 
 _MOST_SUBSTEPS = 100_000
@@ -38,3 +39,16 @@ def count_substeps(context: Context, given: Span | None, needed: Array, courant:
     if given:
         context.limit("surface waves", "shorten free_surface.substep", lambda: needed / whole)
     return whole
+
+
+@kernel
+def across_two_steps(transport: Array, forward: bool, asselin: float, passed: Array, patch: Patch) -> None:
+    """Forward sub-steps cover the second half of a leapfrog step. Make their transport that of the whole.
+
+    `passed` is the one that has taken sea level from its filtered level before to the present one.
+    """
+    for j in rows(patch):
+        for i in columns(patch):
+            second, first = transport[j, i], passed[j, i]
+            passed[j, i] = second - asselin * (second - first)
+            transport[j, i] = 0.5 * (first + second) if forward else second

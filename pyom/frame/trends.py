@@ -14,6 +14,7 @@ from pyom.frame.context import Context
 from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage, Stretch
 from pyom.frame.variables import Variable
+from pyom.halo.tiles import Indices
 from pyom.kernel import Array, kernel
 
 # An output variable whose name starts with one of these needs the trends.
@@ -83,7 +84,7 @@ class Trends:
                 before, side.tendency, 1 / stage.span, total, self.arrays[_MIXING][n], self.middle[n], band.cells
             )
 
-    def take_implicit_drag(self, n: int, level: Array, rate: Array, band: Band) -> None:
+    def take_implicit_drag(self, n: int, level: Indices, rate: Array, band: Band) -> None:
         """Move a drag that the column solver made, at this [j, i] level and rate in 1/s, to its own trend."""
         if self.active:
             _take_drag(self.sides[n].tendency, level, rate, self.arrays[_MIXING][n], self.arrays[_DRAG][n], band.cells)
@@ -135,7 +136,7 @@ def _take_rest(
 
 
 @kernel
-def _take_drag(after: Array, level: Array, rate: Array, mixing: Array, drag: Array, patch: Patch) -> None:
+def _take_drag(after: Array, level: Indices, rate: Array, mixing: Array, drag: Array, patch: Patch) -> None:
     for j in rows(patch):
         for i in columns(patch):
             k = level[j, i]

@@ -1,6 +1,7 @@
 """The grid as tracers, mixing and budgets see it: volumes and open faces, whatever the staggering."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -8,17 +9,19 @@ import numpy as np
 from pyom.errors import InputError
 from pyom.fields import Points
 from pyom.frame.inputs import Inputs
-from pyom.grid.mesh import CORNER, EAST, NORTH, TRACER, WIDE_HALO, Mesh, Position, axes, crop
+from pyom.grid.mesh import CORNER, EAST, NORTH, SIDES, TRACER, WIDE_HALO, Mesh, Position, axes, crop
 from pyom.grid.relief import Relief
 from pyom.grid.settings import GridSettings, ParallelSettings
 from pyom.grid.smoothing import note_slope_ratio, smoothed
-from pyom.grid.vertical import Depths, Layers, VerticalSettings, tops
+from pyom.grid.vertical import Depths, Layers, Sigma, VerticalSettings, tops
 from pyom.halo.tiles import HALO, Mask, Tile, split
 from pyom.kernel import Array
 from pyom.settings.constants import Constants
 
 # For [..., j, i] arrays: everything but the halo.
 OWN = np.s_[..., HALO:-HALO, HALO:-HALO]
+
+_FEWEST_CELLS = 4  # across an open grid
 
 Vertical = Literal["centre", "top"] | None
 
@@ -42,11 +45,22 @@ class Grid(ABC):
     v: ClassVar[Position]
     depth_at: ClassVar[Position]
 
-    def __init__(self, mesh: Mesh, layers: Layers, wide_depth: Array, active: Mask) -> None:
+    def __init__(
+        self,
+        mesh: Mesh,
+        layers: Layers,
+        ground: tuple[Array, Array],
+        active: Mask,
+        settings: GridSettings,
+        open_sides: Sequence[str],
+    ) -> None:
         self.active = active  # [j, i] over the whole grid: the indices that need a rank
         self.mesh, self.layers, self.tile = mesh, layers, mesh.tile
         self.shape = (layers.count, *self.tile.shape())
-        self._wide_depth = wide_depth
+        self.open_sides, self.drying = open_sides, settings.drying
+        self.dries, self.has_cavities = settings.drying is not None, settings.ice_draft is not None
+        self.inset = 0.0 if self.tracers_on_edges else 0.5  # cells from a side to its outermost tracer points
+        self._wide_depth, self._wide_ceiling = ground
         self.depths = self._tracer_depths()
         self.cells = self._shape_cells()
         self.stretches = True  # with sea level
@@ -59,9 +73,11 @@ class Grid(ABC):
         parallel: ParallelSettings,
         constants: Constants,
         inputs: Inputs,
+        open_sides: Sequence[str] = (),
     ) -> Self:
         """Read the relief, and give each rank its tile. Collective."""
         team, yx = inputs.team, axes(settings, cls.tracers_on_edges)
+        cls._refuse_misfits(settings, vertical, open_sides)
         relief = Relief(settings, inputs, cls.depth_at, diagonal=cls.tracers_on_edges)
 
         def mesh_for(active: Mask, layout: tuple[int, int] | None) -> Mesh:
@@ -82,15 +98,39 @@ class Grid(ABC):
 
         depth = smoothed(relief.depth(mesh, sea, WIDE_HALO), settings.slope_ratio, mesh, inputs)
         deepest = max(team.gather_all(float(depth.max())))
-        layers = vertical.build(deepest)
-        if layers.follow_terrain and cls.tracers_on_edges:
-            raise InputError('vertical.coordinate: "sigma" needs the C grid. Set preset = "pom" or "nemo".')
+        layers = vertical.build(deepest if deepest > 0 else 1.0)  # all ground may lie above sea level
         fitted = layers.fit(np.array(deepest))
         if deepest > layers.top[-1] * (1 + 1e-9) and fitted < deepest:
             inputs.note(f"grid.depth: reaches {deepest:.0f} m, and is cut to the levels' {fitted:g} m")
         if layers.follow_terrain or settings.slope_ratio is not None:
             note_slope_ratio(layers.fit(depth), cls.depth_at, mesh, inputs, layers.follow_terrain)
-        return cls(mesh, layers, layers.fit(depth), active)
+        floor = layers.fit(depth)
+        if settings.drying:  # every column has some height at rest, even if its top must then be above sea level
+            ceiling = np.minimum(floor - settings.drying.shortest_column, 0.0) * relief.wet(mesh, sea, WIDE_HALO)
+        else:
+            ceiling = layers.fit_ceiling(relief.draft(mesh, WIDE_HALO), floor)
+        return cls(mesh, layers, (floor, ceiling), active, settings, open_sides)
+
+    @classmethod
+    def _refuse_misfits(cls, settings: GridSettings, vertical: VerticalSettings, open_sides: Sequence[str]) -> None:
+        sigma, problems = isinstance(vertical.coordinate, Sigma), []
+        wanted = {
+            'vertical.coordinate: "sigma"': sigma,
+            "grid.wetting_drying: it": settings.drying is not None,
+            "grid.ice_draft: an ice shelf": settings.ice_draft is not None,
+        }
+        if cls.tracers_on_edges:
+            problems += [f'{what} needs the C grid. Set preset = "pom" or "nemo".' for what in wanted if wanted[what]]
+        elif settings.drying and not sigma:
+            problems.append('grid.wetting_drying: it needs vertical.coordinate = "sigma".')
+        for side in open_sides:
+            along_y = SIDES[side][0] != 0
+            if settings.wraps[not along_y]:
+                problems.append(f"boundaries.{side}: the grid is periodic there. Leave that out of grid.periodic.")
+            elif (settings.ny if along_y else settings.nx) < _FEWEST_CELLS:
+                problems.append(f"boundaries.{side}: it needs at least {_FEWEST_CELLS} cells to the opposite side.")
+        if problems:
+            raise InputError("\n".join(problems))
 
     @abstractmethod
     def _tracer_depths(self) -> Depths: ...
@@ -122,6 +162,17 @@ class Grid(ABC):
     def depth(self, halo: int = HALO) -> Array:
         """Of the sea floor at `depth_at`, m."""
         return crop(self._wide_depth, self.tile, halo)
+
+    def lift(self) -> Array:
+        """[j, i]: true sea level less the state's. It is zero but on ground that may dry."""
+        return np.maximum(-self.depths.ceiling, 0.0)
+
+    def rim(self, *sides: str) -> Mask:
+        """[j, i]: the outermost tracer columns of these sides; by default, of all that are open."""
+        marked = np.zeros(self.shape[1:], bool)
+        for side in sides or self.open_sides:
+            marked |= self.mesh.cells_from(side, TRACER) == 0
+        return marked
 
     def place(self, name: str) -> Position:
         """The position that a variable's `at` stands for."""

@@ -29,6 +29,9 @@ class Position(NamedTuple):
 
 TRACER, EAST, NORTH, CORNER = (Position(east, north) for north in (False, True) for east in (False, True))
 
+# The step (dj, di) inwards from each side.
+SIDES = {"west": (0, 1), "east": (0, -1), "south": (1, 0), "north": (-1, 0)}
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -109,6 +112,13 @@ class Mesh:
         dx, dy = np.full_like(x, self.x.spacing), np.full_like(y, self.y.spacing)
         extent = (self.x.start, self.x.stop, self.y.start, self.y.stop)
         return Points(x=x, y=y, dx=dx, dy=dy, spherical=self.spherical, z=z, wet=wet, extent=extent)
+
+    def cells_from(self, side: str, at: Position) -> Array:
+        """How far each point lies inwards of a side's outermost tracer points, in cells."""
+        (dj, di), (j, i) = SIDES[side], self.tile.indices()
+        axis, index, staggered = (self.y, j[:, None], at.north) if dj else (self.x, i[None, :], at.east)
+        outermost = axis.inside(False)[0 if dj + di > 0 else -1]
+        return np.broadcast_to((dj + di) * (index + 0.5 * staggered - outermost), self.tile.shape())
 
     def dx(self, at: Position, halo: int = HALO) -> Array:
         """The grid length along x, m."""

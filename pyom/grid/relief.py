@@ -36,7 +36,7 @@ class Relief:
     def coastline(self, mesh: Mesh) -> Mask:
         """Where there is sea, over the whole grid. Collective."""
         tile = mesh.tile
-        own = crop(self._read(mesh, 0), tile, 0) > 0
+        own = self._under_water(mesh)
         sea = np.zeros(tile.tiling.shape, bool)
         for rows, columns, part in self.inputs.team.gather_all((tile.rows, tile.columns, own)):
             sea[rows.start : rows.stop, columns.start : columns.stop] = part
@@ -47,17 +47,24 @@ class Relief:
             sea[np.ix_(mesh.y.inside(self.at.north), mesh.x.inside(self.at.east))] = True
         elif self.tidy:
             ocean = _largest_sea(sea, (mesh.y, mesh.x), self.diagonal)
-            self.inputs.note(f"{_KEY}: filled {sea.sum() - ocean.sum()} cells of lakes, and one-cell pits")
+            pits = "" if self.settings.drying else ", and one-cell pits"
+            self.inputs.note(f"{_KEY}: filled {sea.sum() - ocean.sum()} cells of lakes{pits}")
             return ocean
         return sea
 
+    def wet(self, mesh: Mesh, sea: Mask, halo: int) -> Mask:
+        """The coastline on a tile."""
+        j, i = mesh.tile.indices(halo)
+        return np.asarray(mesh.points(self.at, halo).wet & sea[np.ix_(j % sea.shape[0], i % sea.shape[1])])
+
     def depth(self, mesh: Mesh, sea: Mask, halo: int) -> Array:
         """On a tile; zero on land."""
-        j, i = mesh.tile.indices(halo + 1)
-        wet = mesh.points(self.at, halo + 1).wet & sea[np.ix_(j % sea.shape[0], i % sea.shape[1])]
+        wet = self.wet(mesh, sea, halo + 1)
         if not self.inputs.sea_is_known:
-            return crop(wet * _STAND_IN_DEPTH, mesh.tile, halo)
+            return crop(np.where(wet, _STAND_IN_DEPTH, 0.0), mesh.tile, halo)
         depth = np.where(wet, self._read(mesh, halo + 1), 0.0)
+        if self.settings.drying:  # where pits are ponds, and no sea is too shallow
+            return crop(depth, mesh.tile, halo)
         if self.tidy:
             shifts = [(0, 1), (0, -1), (1, 0), (-1, 0)] + self.diagonal * [(1, 1), (1, -1), (-1, 1), (-1, -1)]
             rim = np.max([np.roll(depth, shift, (0, 1)) for shift in shifts], axis=0)
@@ -65,6 +72,19 @@ class Relief:
         minimum = self.settings.minimum_depth
         minimum = self.tidy * _TIDY_MINIMUM_DEPTH if minimum is None else minimum
         return crop(np.where(wet, np.maximum(depth, minimum), 0.0), mesh.tile, halo)
+
+    def draft(self, mesh: Mesh, halo: int) -> Array:
+        """Of ice shelves, m."""
+        if self.settings.ice_draft is None:
+            return np.zeros(mesh.tile.shape(halo))
+        return self.inputs.coefficient(self.settings.ice_draft, "grid.ice_draft", "length", mesh.points(self.at, halo))
+
+    def _under_water(self, mesh: Mesh) -> Mask:
+        depth, drying = self._read(mesh, 0), self.settings.drying
+        if drying is None:
+            return depth > self.draft(mesh, 0)
+        gaps = (depth == 0) & isinstance(self.settings.depth, File)
+        return np.asarray((depth > drying.shore) & mesh.points(self.at, 0).wet & ~gaps)
 
     def _read(self, mesh: Mesh, halo: int) -> Array:
         return self.inputs.fixed(self.settings.depth, _KEY, "depth", mesh.points(self.at, halo))

@@ -6,7 +6,8 @@ import pydantic
 from pydantic import AfterValidator
 
 from pyom.fields import Field
-from pyom.settings.base import Count, NonNegative, Number, Settings, Switch, one_of
+from pyom.grid.drying import Limiter, WettingDrying
+from pyom.settings.base import Choice, Count, NonNegative, Number, Settings, Switch, one_of
 
 
 def _increasing(ends: tuple[float, float]) -> tuple[float, float]:
@@ -51,6 +52,21 @@ class GridSettings(Settings):
     """Shallower sea is deepened to this, m. By default 20 for tidied relief, and otherwise zero."""
     slope_ratio: Annotated[Number, pydantic.Field(gt=0, lt=1)] | None = None
     """Smooth the relief until |h1 - h2| / (h1 + h2) of neighbours is no more than this. 0.2 suits sigma levels."""
+    wetting_drying: Choice[WettingDrying] | None = None
+    """Let ground flood and dry, so that `depth` may be negative. It needs sigma levels."""
+    ice_draft: Field | None = None
+    """The depth of the base of floating ice shelves, m; zero in the open sea. It needs the C grid."""
+
+    @property
+    def drying(self) -> Limiter | None:
+        return self.wetting_drying if isinstance(self.wetting_drying, Limiter) else None
+
+    @pydantic.model_validator(mode="after")
+    def _one_coast(self) -> Self:
+        for name in ("minimum_depth", "ice_draft"):
+            if self.drying and getattr(self, name) is not None:
+                raise ValueError(f"`{name}` cannot work with `wetting_drying`. Leave one out")
+        return self
 
     @pydantic.model_validator(mode="after")
     def _one_system(self) -> Self:

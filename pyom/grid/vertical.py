@@ -10,12 +10,14 @@ import numpy as np
 import pydantic
 from pydantic import BeforeValidator
 
+from pyom.halo.tiles import Indices
 from pyom.kernel import Array, inline
 from pyom.settings.base import Choice, Fraction, NonNegative, Scheme, Settings
 
 _MOST_LEVELS = 10_000
 # A remainder under this fraction of the depth is rounding, and not a cell.
 _SLIVER = 1e-12
+_THINNEST_CAVITY = 1e-3  # of the depth of its floor
 
 
 class Depths(NamedTuple):
@@ -65,6 +67,10 @@ class Layers(ABC):
         """The nearest depth that the levels can take."""
 
     @abstractmethod
+    def fit_ceiling(self, draft: Array, floor: Array) -> Array:
+        """The nearest draft of ice that they can take, over a floor that has been fitted."""
+
+    @abstractmethod
     def depths(self, floor: Array, ceiling: Array) -> Depths: ...
 
     def thickness(self, floor: Array) -> Array:
@@ -79,13 +85,22 @@ class FlatLayers(Layers):
         super().__init__(thickness)
         self._thinnest = minimum_fraction * thickness if self.count > 1 else np.zeros(1)
 
+    def _level(self, depth: Array) -> Indices:
+        return np.asarray(np.clip(np.searchsorted(self.top, depth * (1 - _SLIVER)) - 1, 0, self.count - 1))
+
     def fit(self, depth: Array) -> Array:
         depth = np.minimum(depth, self.top[-1])
-        k = np.clip(np.searchsorted(self.top, depth * (1 - _SLIVER)) - 1, 0, self.count - 1)
+        k = self._level(depth)
         top, bottom, thinnest = self.top[k], self.top[k + 1], self._thinnest[k]
         dropped = (k > 0) & (depth - top < thinnest / 2)
         fitted = np.where(dropped, top, np.maximum(depth, top + thinnest))
         return np.where(depth > 0, np.where(fitted > bottom * (1 - _SLIVER), bottom, fitted), 0.0)
+
+    def fit_ceiling(self, draft: Array, floor: Array) -> Array:
+        bottom, thinnest = self.top[self._level(draft) + 1], self._thinnest[self._level(draft)]
+        fitted = np.where(bottom - draft <= thinnest / 2, bottom, np.minimum(draft, bottom - thinnest))
+        lowest = floor - np.maximum(self._thinnest[self._level(floor)], _THINNEST_CAVITY * floor)
+        return np.where(draft > 0, np.maximum(np.minimum(fitted, lowest), 0.0), 0.0)
 
     def depths(self, floor: Array, ceiling: Array) -> Depths:
         return Depths(self.top, np.ones_like(floor), np.zeros_like(floor), ceiling, floor)
@@ -100,6 +115,9 @@ class SlopingLayers(Layers):
 
     def fit(self, depth: Array) -> Array:
         return depth
+
+    def fit_ceiling(self, draft: Array, floor: Array) -> Array:
+        return np.minimum(draft, floor * (1 - _THINNEST_CAVITY))
 
     def depths(self, floor: Array, ceiling: Array) -> Depths:
         return Depths(self.top, floor - ceiling, ceiling, ceiling, floor)

@@ -4,18 +4,21 @@ Sea level follows the very transports that carry the tracers (MRI.COM equation 6
 conserved and a uniform one stays uniform, to round-off.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from pyom.frame.bands import Patch, columns, rows
+from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
 from pyom.frame.state import Levels
 from pyom.frame.stepping import FilterWeights, Stage, Stretch
 from pyom.frame.variables import VARIABLES
 from pyom.grid.grid import quotient
+from pyom.halo.tiles import Indices, Mask
 from pyom.kernel import Array, inline, kernel
-from pyom.physics.surface_flux import SurfaceFlux
+from pyom.physics.inlet import Inlet
+from pyom.physics.surface_flux import SurfaceFlux, add_product
 
 
 class Transports(NamedTuple):
@@ -31,7 +34,8 @@ class SeaLevel:
     """In a stage: `predict`, then `close` each band's transports, and `rotate` at the end."""
 
     def __init__(self, context: Context, initial: Array) -> None:
-        self._context, self._cells = context, context.grid.cells
+        grid = context.grid
+        self._context, self._cells = context, grid.cells
         self.ssh = context.state.levels(VARIABLES["ssh"], initial)
         self.water = SurfaceFlux(context, "water", "1")
         self.after, self.filtered = context.plane(), context.plane()
@@ -41,16 +45,46 @@ class SeaLevel:
         # The share of the air's fluxes that each column takes: none under an ice shelf, and less in thin water.
         self.exposure = np.where((self._cells.area > 0) & (context.grid.depths.ceiling <= 0), 1.0, 0.0)
         self.per_area = quotient(1.0, self._cells.area)
-        context.offer("ssh", lambda: self.ssh.now)
+        self.rivers = np.zeros_like(self.per_area)  # m3/s
+        self._inlets: list[Inlet] = []
+        self._inflow, self._rim, lift = np.zeros_like(self.rivers), grid.rim(), grid.lift()
+        self._column = grid.depths.floor - grid.depths.ceiling
+        self._first_wet = np.argmax(self._cells.volume > 0, axis=0) if grid.has_cavities else None
+        if grid.drying:
+            self._taper = grid.drying.minimum_depth, math.atanh(grid.drying.flux_fraction) / grid.drying.flux_depth
+            context.forcing.append(lambda time: _taper(self._column, self.ssh.now, *self._taper, self.exposure))
+        context.offer("ssh", (lambda: self.ssh.now + lift) if grid.dries else self.ssh.now.view)
         context.offer("volume", lambda: self._cells.volume * self.present_stretch())
+
+    def add_inlet(self, inlet: Inlet) -> None:
+        self._inlets.append(inlet)
+        self._context.tally("volume")
 
     def present_stretch(self) -> Array:
         return np.asarray(1 + self.ssh.now * self._cells.per_depth)
 
-    def predict(self, stage: Stage, east: Array, north: Array) -> None:
-        """Find the new sea level from [j, i] transports through whole columns, m3/s."""
-        around, per_depth = self._context.whole.around, self._cells.per_depth
+    def water_source(self, out: Array, both_halves: bool = False) -> None:
+        """Rain and rivers, m/s: over the coming step, or over that and the last."""
+        np.add(self.water.levels.before if both_halves else self.water.levels.now, self.water.levels.now, out=out)
+        out *= 0.5
+        if self._inlets:
+            add_product(1.0, self.rivers, self.per_area, out)
+
+    def predict(
+        self, stage: Stage, east: Array, north: Array, through_rim: Array | None = None, guess: bool = False
+    ) -> None:
+        """Find the new sea level from [j, i] transports through whole columns, and in through the rim, m3/s.
+
+        For a `guess`, the rim holds still and no column runs dry.
+        """
+        around, per_depth, drying = self._context.whole.around, self._cells.per_depth, self._context.grid.drying
         _predict(self.ssh.before, east, north, self.water.levels, self.per_area, stage.span, self.after, around)
+        if self._inlets:
+            np.add(self.rivers, 0.0 if through_rim is None else through_rim, out=self._inflow)
+            _flow_in(self.ssh.before, self._rim, guess, self._cells.area, stage.span, self._inflow, self.after, around)
+            np.multiply(self._inflow, stage.span, out=self._context.tally("volume").gain)
+        if guess and drying:
+            _keep_wet(self._column, 0.5 * drying.minimum_depth, self.after, around)
         stretch_cells(self.ssh, self.after, per_depth, self.stretch)
         if stage.leapfrog:
             _filter(self.ssh, self.after, self.water.levels, stage.dt, stage.asselin, self.filtered)
@@ -62,6 +96,10 @@ class SeaLevel:
     def close(self, stage: Stage, patch: Patch) -> None:
         """Find the transports between levels that the horizontal ones demand."""
         close_continuity(self._cells.volume, self.stretch.growth, 1 / stage.span, self.transports, patch)
+        for inlet in self._inlets:
+            inlet.close(self._inflow, self.transports.up, self.transports.outflow, patch)
+        if self._first_wet is not None:
+            _seal(self._first_wet, self.transports.up, patch)
 
     def rotate(self) -> None:
         cells = self._context.whole.cells
@@ -94,6 +132,47 @@ def _predict(
         for i in columns(patch):
             rain = 0.5 * (water.before[j, i] + water.now[j, i])
             after[j, i] = before[j, i] + span * (rain - outflow(east, north, j, i) * per_area[j, i])
+
+
+@kernel
+def _flow_in(
+    before: Array, rim: Mask, hold: bool, area: Array, span: float, inflow: Array, after: Array, patch: Patch
+) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            rise = span * inflow[j, i] / area[j, i] if area[j, i] > 0.0 else 0.0
+            if hold and rim[j, i]:
+                rise = before[j, i] - after[j, i]
+                inflow[j, i] = rise * area[j, i] / span
+            after[j, i] += rise
+
+
+@kernel
+def _keep_wet(column: Array, least: float, ssh: Array, patch: Patch) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            ssh[j, i] = max(ssh[j, i], min(least - column[j, i], 0.0))
+
+
+@kernel
+def _taper(column: Array, ssh: Array, film: float, steepness: float, exposure: Array) -> None:
+    """NEMO's hyperbolic tangent, with its exponential as a power that has the same bits everywhere."""
+    for j in range(ssh.shape[0]):
+        for i in range(ssh.shape[1]):
+            x = min(steepness * max(column[j, i] + ssh[j, i] - film, 0.0), 20.0) / 128
+            growth = 1.0 + x * (1.0 + x * (0.5 + x / 6.0))
+            for _ in range(8):
+                growth *= growth
+            exposure[j, i] = (growth - 1.0) / (growth + 1.0)
+
+
+@kernel
+def _seal(first_wet: Indices, up: Array, patch: Patch) -> None:
+    """Not even rounding passes through the base of an ice shelf."""
+    for k in levels(patch):
+        for j in rows(patch):
+            for i in columns(patch):
+                up[k, j, i] = up[k, j, i] if k > first_wet[j, i] else 0.0
 
 
 @kernel

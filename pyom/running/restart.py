@@ -60,6 +60,8 @@ def branch(checkpoint: Checkpoint, model: Model, stated: Table) -> list[str]:
     missing = _read_state(checkpoint, model)
     for flux in model.surface.fluxes:
         flux.restart_count()
+    for tally in model.context.tallies.values():
+        tally.restart_count()
     # Leapfrog's two time levels agree only under the step, the filter and the fluxes that made them.
     changed = changes.since(checkpoint, model, stated)
     changed = {key: line for key, line in changed.items() if not changes.within(key, ["initial"])}

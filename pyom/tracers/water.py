@@ -58,6 +58,7 @@ class Water:
         if diffusion := settings.diffusion.build(context, self.stepped):
             self.terms.append(("tracer diffusion", diffusion))
         self.before_filter: list[Term] = []  # these act behind the band, on the older time level
+        self.amendments: list[Term] = []  # of the new values
         self._columns = Columns(context, context.grid.cells.volume, sea.stretch)
 
     def connect(self, core: Core, stress: Stress) -> None:
@@ -87,6 +88,8 @@ class Water:
         for tracer in self.stepped:
             tracer.add_surface_flux(band.cells)
             solver.advance(tracer.levels.before, tracer.tendency, stage.span, band.cells)
+        for amend in self.amendments:
+            amend(band, stage)
         lap("vertical diffusion")
 
     def rotate(self, band: Band, stage: Stage) -> None:

@@ -1,0 +1,146 @@
+"""The arrays of the B grid's barotropic sub-steps, and their run (MRI.COM section 6.2).
+
+They are forward-backward, with semi-implicit Coriolis. Each uses up one cell of halo, so the halo is wide and
+seldom exchanged, unless an open boundary or a viscosity must act in every sub-step.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pyom.bgrid.flow import across, corner_sum
+from pyom.bgrid.grid import quarters
+from pyom.forcing.boundaries.rim import Rim
+from pyom.frame.context import Context
+from pyom.frame.substepping import inner, wide_halo
+from pyom.grid.grid import OWN, quotient
+from pyom.grid.mesh import CORNER
+from pyom.halo.exchange import Exchange
+from pyom.halo.tiles import HALO
+from pyom.kernel import Array, inline, kernel
+
+Action = Callable[[float, float], None]  # given the time and the length of a sub-step
+
+
+class Basin(NamedTuple):
+    """What is fixed, with the wide halo. All are at velocity points but the last."""
+
+    depth: Array
+    half_dx: Array
+    half_dy: Array
+    gravity_x: Array  # g / dx; zero on land
+    gravity_y: Array
+    coriolis: Array
+    per_area: Array  # of tracer cells
+
+
+class Waves(NamedTuple):
+    """Sea level and transports: at a sub-step, or their means, or what drives them."""
+
+    ssh: Array
+    x: Array
+    y: Array
+
+
+class Substeps:
+    """Fill `now` and `drive`, `run`, and read `mean`. With `friction`, `keep` is what it leaves in a sub-step."""
+
+    def __init__(
+        self, context: Context, gravity: float, rim: Rim | None, singly: bool = False, friction: bool = False
+    ) -> None:
+        grid, mesh = context.grid, context.grid.mesh
+        self._context, self.rim, self._singly = context, rim, singly or rim is not None
+        halo = self.halo = HALO if self._singly else wide_halo(context)
+        depth, dx, dy = grid.depth(halo), mesh.dx(CORNER, halo), mesh.dy(CORNER, halo)
+        pull, per_area = gravity * (depth > 0), quotient(1.0, quarters((depth > 0) * dx * dy))
+        self._basin = Basin(depth, dx / 2, dy / 2, pull / dx, pull / dy, mesh.coriolis(CORNER, halo), per_area)
+        fields, self._means = np.zeros((7, *depth.shape)), np.zeros((3, *depth.shape))
+        self.now, self.drive, self.mean = Waves(*fields[:3]), Waves(*fields[3:6]), Waves(*self._means)
+        self.keep, self._old = fields[6], np.zeros(depth.shape if rim else (0, 0))
+        self.keep.fill(1.0)
+        self._exchange_all = Exchange(context.team, grid.tile, [fields[: 6 + friction]], halo)
+        self._exchange = Exchange(context.team, grid.tile, [fields[:3]], halo)
+        # In sub-steps that are run singly: on the tile's own transports, and then with their halo.
+        self.before_exchange: list[Action] = []
+        self.after_exchange: list[Action] = []
+
+    def widen(self, narrow: Array, wide: Array) -> None:
+        np.copyto(inner(wide, self.halo), narrow[OWN])
+
+    def narrow(self, wide: Array, narrow: Array) -> None:
+        np.copyto(narrow[OWN], inner(wide, self.halo))
+
+    def run(self, weights: Array, time: float, dt: float, opening: bool, averaged: bool = False) -> None:
+        """One sub-step for each weight. An `opening` one moves momentum half as far, to stagger it from sea level."""
+        lap, rim, at_once = self._context.stopwatch.lap, self.rim, 1 if self._singly else self.halo
+        self._means.fill(0.0)
+        if rim:
+            rim.begin()
+        for m in range(0, len(weights), at_once):
+            for action in self.before_exchange:
+                action(time + m * dt, dt)
+            lap("barotropic")
+            (self._exchange if m else self._exchange_all)()
+            lap("exchanges")
+            for action in self.after_exchange:
+                action(time + m * dt, dt)
+            if rim:
+                np.copyto(self._old, self.now.ssh)
+            fields = self.now, self.drive, self.keep, self._basin
+            _substeps(*fields, weights[m : m + at_once], dt, opening and m == 0, averaged, self.mean)
+            if rim:
+                rim.admit(self._old, self.now.ssh, time + m * dt, dt, weights[m])
+
+
+@inline
+def _momentum(waves: Waves, drive: Waves, keep: Array, basin: Basin, dt: float, j: int, i: int) -> None:
+    """Equations 6.9 to 6.16."""
+    column = basin.depth[j, i] + 0.25 * corner_sum(waves.ssh, j, i)
+    tilt_x, tilt_y = across(waves.ssh, j, i)
+    turn = 0.5 * dt * basin.coriolis[j, i]
+    x = waves.x[j, i] + turn * waves.y[j, i] + dt * (drive.x[j, i] - basin.gravity_x[j, i] * column * tilt_x)
+    y = waves.y[j, i] - turn * waves.x[j, i] + dt * (drive.y[j, i] - basin.gravity_y[j, i] * column * tilt_y)
+    shrink = keep[j, i] / (1.0 + turn * turn)
+    waves.x[j, i], waves.y[j, i] = (x + turn * y) * shrink, (y - turn * x) * shrink
+
+
+@inline
+def _rise(waves: Waves, drive: Waves, basin: Basin, j: int, i: int) -> float:
+    """Equation 6.8."""
+    x, y, half_dx, half_dy = waves.x, waves.y, basin.half_dx, basin.half_dy
+    east = half_dy[j, i] * x[j, i] + half_dy[j - 1, i] * x[j - 1, i]
+    west = half_dy[j, i - 1] * x[j, i - 1] + half_dy[j - 1, i - 1] * x[j - 1, i - 1]
+    north = half_dx[j, i] * y[j, i] + half_dx[j, i - 1] * y[j, i - 1]
+    south = half_dx[j - 1, i] * y[j - 1, i] + half_dx[j - 1, i - 1] * y[j - 1, i - 1]
+    return float(drive.ssh[j, i] - ((east - west) + (north - south)) * basin.per_area[j, i])
+
+
+@kernel
+def _substeps(
+    waves: Waves,
+    drive: Waves,
+    keep: Array,
+    basin: Basin,
+    weights: Array,
+    dt: float,
+    opening: bool,
+    averaged: bool,
+    mean: Waves,
+) -> None:
+    """Take one sub-step for each weight. Each follows the last by a row, so all find their rows in cache."""
+    ny, nx = basin.depth.shape
+    for front in range(ny - 1):
+        for m in range(min(weights.size, front // 2 + 1)):
+            j, weight = front - m, weights[m]
+            kick = 0.5 * dt if opening and m == 0 else dt
+            for i in range(m, nx - 1 - m):
+                _momentum(waves, drive, keep, basin, kick, j, i)
+                mean.x[j, i] += weight * waves.x[j, i]
+                mean.y[j, i] += weight * waves.y[j, i]
+            if j > m:
+                for i in range(m + 1, nx - 1 - m):
+                    rise = dt * _rise(waves, drive, basin, j, i)
+                    if averaged:
+                        mean.ssh[j, i] += weight * (waves.ssh[j, i] + 0.5 * rise)
+                    waves.ssh[j, i] += rise

@@ -1,0 +1,113 @@
+"""What water from outside does to a tracer: where it flows in, and where a sponge draws the tracer towards it.
+
+Water leaves with its cell's own value, which is upstream advection (Blumberg and Mellor, 1987). What enters is
+mixed in after the rest of the step, so it makes no new extreme. The budgets count both.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pyom.fields import Field, Points
+from pyom.fields.seawater import TYPICAL_SALINITY, absolute_salinity, conservative_temperature
+from pyom.frame.bands import Band, Patch, levels
+from pyom.frame.context import Context
+from pyom.frame.sites import Sites, in_columns, in_rows
+from pyom.frame.stepping import Stage
+from pyom.kernel import Array, kernel
+from pyom.physics.inlet import Inlet
+from pyom.physics.sea_level import SeaLevel
+from pyom.tracers.tracer import Tracer
+from pyom.tracers.water import Water
+
+Target = Callable[[], Array]  # a tracer's present [k, n] values outside
+
+
+def given_outside(context: Context, field: Field, key: str, name: str, points: Points) -> Target:
+    """A tracer's field at some sites, in the model's own kind, and kept up to date."""
+    conversions: dict[str, Any] = {
+        "temperature": lambda values, kind: conservative_temperature(values, kind, TYPICAL_SALINITY, points),
+        "salinity": lambda values, kind: absolute_salinity(values, kind, points),
+    }
+    bound = context.inputs.bind(
+        field, key, name if name in conversions else "any", points, convert=conversions.get(name)
+    )
+    values = np.zeros((len(points.wet), points.x.size))
+    context.forcing.append(lambda time: np.copyto(values, bound.at(time)[:, 0]))
+    return lambda: values
+
+
+def admit(context: Context, sea: SeaLevel, water: Water, inlet: Inlet, targets: dict[str, Target]) -> None:
+    """Let every tracer pass an inlet. One without a target comes in with its cell's own value."""
+    volume, stretch = context.grid.cells.volume, sea.stretch.after
+    gains = [context.tally(tracer.variable.name).gain for tracer in water.stepped]
+
+    def carry(band: Band, stage: Stage) -> None:
+        for tracer, gain in zip(water.stepped, gains, strict=True):
+            _carry(inlet.sites, inlet.by_level, tracer.levels.before, stage.span, tracer.tendency, gain, band.cells)
+
+    water.terms.append(("inflow", carry))
+    for tracer in water.stepped:
+        if target := targets.get(tracer.variable.name):
+            _exchange(context, water, tracer, inlet.sites, inlet.by_level, target, volume, stretch)
+
+
+def relax(context: Context, sea: SeaLevel, water: Water, sites: Sites, rate: Array, targets: dict[str, Target]) -> None:
+    """Draw the tracers towards their targets, at an [n] rate in 1/s."""
+    volume = context.grid.cells.volume
+    swapped = rate * sites.pick(volume)
+    for tracer in water.stepped:
+        if target := targets.get(tracer.variable.name):
+            _exchange(context, water, tracer, sites, swapped, target, volume, sea.stretch.after)
+
+
+def _exchange(
+    context: Context,
+    water: Water,
+    tracer: Tracer,
+    sites: Sites,
+    inflow: Array,
+    target: Target,
+    volume: Array,
+    stretch: Array,
+) -> None:
+    gain = context.tally(tracer.variable.name).gain
+
+    def mix(band: Band, stage: Stage) -> None:
+        _mix_in(sites, inflow, target(), volume, stretch, stage.span, tracer.tendency, gain, band.cells)
+
+    water.amendments.append(mix)
+
+
+@kernel
+def _carry(sites: Sites, inflow: Array, c: Array, span: float, tendency: Array, gain: Array, patch: Patch) -> None:
+    for n in in_rows(sites, patch):
+        j, i = sites.j[n], sites.i[n]
+        if in_columns(i, patch):
+            for k in levels(patch):
+                tendency[k, j, i] += inflow[k, n] * c[k, j, i]
+                gain[j, i] += span * inflow[k, n] * c[k, j, i]
+
+
+@kernel
+def _mix_in(
+    sites: Sites,
+    inflow: Array,
+    target: Array,
+    volume: Array,
+    stretch: Array,
+    span: float,
+    after: Array,
+    gain: Array,
+    patch: Patch,
+) -> None:
+    for n in in_rows(sites, patch):
+        j, i = sites.j[n], sites.i[n]
+        if in_columns(i, patch):
+            for k in levels(patch):
+                size = volume[k, j, i] * stretch[j, i]
+                if size > 0.0 and inflow[k, n] > 0.0:
+                    change = min(span * inflow[k, n] / size, 1.0) * (target[k, n] - after[k, j, i])
+                    after[k, j, i] += change
+                    gain[j, i] += size * change
