@@ -17,8 +17,9 @@ WAYS = {
 
 @pytest.mark.parametrize("way", WAYS)
 def test_temperature_and_salinity_keep_their_bits_and_the_budgets_count_what_that_takes(way):
-    dyed = {"tracers.passive": {"dye": {"initial": "z / 1000"}}, "surface.shortwave": 200.0}
-    model = started(islands("nemo", WAYS[way] | HELD | dyed))
+    dyed = {"tracers.passive": {"dye": {"initial": "z / 1000"}}}
+    forced = {"surface.shortwave": 200.0, "surface.freshwater_flux": 1e-5}  # so that the contents surely change
+    model = started(islands("nemo", WAYS[way] | HELD | dyed | forced))
     first = {name: field(model, name) for name in ("temperature", "salinity", "dye")}
     opening = model.budgets.record()
     record = finished(model).budgets.record()
