@@ -44,6 +44,8 @@ class Frame:
             "long_name": "time",
             "axis": "T",
         }
+        if start.calendar in ("standard", "proleptic_gregorian", "julian"):
+            self._time["units_metadata"] = "leap_seconds: none"
         self._attrs = {
             "Conventions": "CF-1.11 SGRID-0.3",
             "title": model.settings.description or "pyom output",
@@ -201,6 +203,8 @@ class Frame:
 
 def described(variable: Variable) -> dict[str, str]:
     attrs = {"units": variable.units, "long_name": variable.description}
+    if variable.units == "degC":
+        attrs["units_metadata"] = f"temperature: {'on_scale' if variable.standard_name else 'unknown'}"
     return attrs | ({"standard_name": variable.standard_name} if variable.standard_name else {})
 
 

@@ -1,38 +1,136 @@
 """`pyom.plot`: the pictures of a run."""
 
+import math
 import os
+import re
+from collections.abc import Sequence
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
-import cmocean
-import xarray as xr
-from matplotlib.figure import Figure
+from pyom.errors import InputError, StorageError
+from pyom.plotting import choosing
+from pyom.plotting.sheets import save_animation, save_picture
+from pyom.plotting.source import Source, sources
+from pyom.plotting.times import chosen_record
+from pyom.plotting.views import Views
+from pyom.settings.base import nearest
 
-from pyom.errors import InputError
 
+def plot(
+    folder: str | os.PathLike[str],
+    variable: str | Sequence[str] = (),
+    *,
+    time: str | int | None = None,
+    depth: float | None = None,
+    section: str | None = None,
+    animate: bool = False,
+    minus: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> list[Path]:
+    """Draw a run's folder, or one of its files, into `out` (by default its `plots`). Returns a path for each file.
 
-def plot(folder: str | os.PathLike[str]) -> list[Path]:
-    """Draw a run's folder, or one of its files, and return the paths of the pictures."""
-    source = Path(folder)
-    files = [source] if source.is_file() else sorted(source.glob("*.nc"))
-    if not files:
-        raise InputError(f"{source} holds no output. Name a run's folder, or one of its files.")
-    out, paths = files[0].parent / "plots", []
-    out.mkdir(exist_ok=True)
-    for file in files:
-        with xr.open_dataset(file, decode_times=False) as data:
-            budget = file.stem == "budget"
-            names = ("mean_ssh", "kinetic_energy", "heat", "salt") if budget else ("ssh", "temperature")
-            fields = [data[name] for name in names if name in data and data.sizes["time"]]
-            if not fields:
-                continue
-            figure = Figure(figsize=(9, 3.5 * len(fields)), layout="constrained")
-            for n, field in enumerate(fields):
-                axes = figure.add_subplot(len(fields), 1, n + 1, facecolor="w" if budget else "0.8")
-                if budget:
-                    field.plot.line(ax=axes)
+    `variable` is one name or several; by default each file gets an overview. `time` is a date, a time since the
+    start, or a record's number, and by default the last. `depth` is in metres. `section` is like "lon=330", or
+    the name of one in the case. `animate` makes a GIF of all records. `minus` is another run, to subtract.
+    """
+    names = [variable] if isinstance(variable, str) else list(variable)
+    if depth is not None and (section is not None or not math.isfinite(depth)):
+        raise InputError("depth: give a number of metres for a map, or else a section, but not both.")
+    if animate and time is not None:
+        raise InputError("time: an animation shows every time. Ask for one or the other.")
+    depth = None if depth is None else abs(depth)
+
+    with ExitStack() as stack:
+        found = stack.enter_context(sources(_path(folder)))
+        every = _paired(found, stack.enter_context(sources(_path(minus))), _path(minus)) if minus else None
+        chosen = _chosen(every or [Views(source, None) for source in found], names, depth, section, time, animate)
+
+        place = _path(out) if out else found[0].path.parent / "plots"
+        less = f"minus {_run_of(_path(minus))}" if minus else None
+        parts = [*names[:4], depth and f"{depth:g}m", section, time is not None and f"time {time}", less]
+        tail = "".join("-" + re.sub(r"[^\w.+-]+", "_", part)[:40] for part in parts if part)
+        paths = []
+        for views, makers, record in chosen:
+            paths.append(place / f"{views.source.name}{tail}.{'gif' if animate else 'png'}")
+            panels, title = [make(record) for make in makers], partial(_title, views, less)
+            try:
+                place.mkdir(parents=True, exist_ok=True)
+                if animate:
+                    save_animation(paths[-1], title, makers, views.records)
                 else:
-                    colours = cmocean.cm.balance if field.name == "ssh" else cmocean.cm.thermal
-                    field.isel(time=-1, z=0, missing_dims="ignore").plot.pcolormesh(ax=axes, cmap=colours)
-            paths.append(out / f"{file.stem}.png")
-            figure.savefig(paths[-1])
+                    save_picture(paths[-1], title(record), panels)
+            except OSError as error:
+                raise StorageError(f"Cannot write {paths[-1]}: {error.strerror}. Choose a folder with --out.") from None
     return paths
+
+
+def _chosen(
+    every: list[Views],
+    names: list[str],
+    depth: float | None,
+    section: str | None,
+    time: str | int | None,
+    animate: bool,
+) -> list[tuple[Views, list[choosing.Maker], int]]:
+    """The files that have something to show, each with its panels and its record."""
+    known = dict.fromkeys(name for views in every for name in choosing.offered(views))
+    for name in names:
+        if name not in known:
+            raise InputError(f'variable: there is no "{name}" to draw. {nearest(name, known)}')
+    chosen, refusal = [], None
+    for views in every:
+        source, held = views.source, [name for name in names if name in choosing.offered(views)]
+        makers = list(
+            choosing.asked_for(views, held, depth, section) if names else choosing.usual(views, depth, section)
+        )
+        moves = "grid" in source.data and any(len(source.dims(name)) > 2 for name in held or views.names)
+        if not makers or (animate and not (moves and len(views.records) > 1)) or (time is not None and not moves):
+            continue
+        try:
+            chosen.append((views, makers, _record(views, time)))
+        except InputError as error:  # another file may have that time
+            refusal = refusal or error
+    if not chosen:
+        needs = "a field with levels" if depth is not None else "a field on the grid"
+        what = ", ".join(names) or "the output"
+        raise refusal or InputError(f"Nothing in {what} fits: that takes {needs}{', at two times or more' * animate}.")
+    return chosen
+
+
+def _record(views: Views, time: str | int | None) -> int:
+    record = views.records[-1] if time is None else chosen_record(views.source, time)
+    if record not in views.records:
+        raise InputError(f"time: the other run has no record of {views.source.name} at {views.source.when(record)}.")
+    return record
+
+
+def _paired(ours: list[Source], theirs: list[Source], other: Path) -> list[Views]:
+    """Files go by their names, unless the other is one file and so is ours."""
+    single = other.is_file() and len(ours) == 1
+    pairs = [(a, b) for a in ours for b in theirs if single or a.name == b.name]
+    if not pairs:
+        raise InputError(f"minus: {other} has none of {', '.join(source.path.name for source in ours)}.")
+    every, refusals = [], []
+    for pair in pairs:
+        try:
+            every.append(Views(*pair))
+        except InputError as error:
+            refusals.append(error)
+    if not every:
+        raise refusals[0]
+    return every
+
+
+def _title(views: Views, less: str | None, record: int) -> str:
+    source = views.source
+    when = f", {source.when(record)}" if "grid" in source.data else ""
+    return f"{' '.join(filter(None, (_run_of(source.path), less)))}: {source.name}{when}"
+
+
+def _run_of(path: Path) -> str:
+    return (path.parent if path.is_file() else path).resolve().name
+
+
+def _path(given: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(given))
