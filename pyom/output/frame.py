@@ -153,7 +153,7 @@ class Frame:
 
         tile = self._grid.tile
         share = Share(box(tile.rows, tile.columns), tuple(box(*idle) for idle in tile.adopted))
-        location = [["face", "edge1"], ["edge2", "node"]][y.on_edges(at.north)][x.on_edges(at.east)]
+        location = [["face", "edge1"], ["edge2", "node"]][at.north][at.east]
         dims = (*LEVELS[variable.vertical], self._y + "_v" * at.north, self._x + "_u" * at.east)
         return Declaration(
             variable.name, dims, described(variable) | {"grid": "grid", "location": location} | more, share
@@ -186,10 +186,11 @@ class Frame:
             yield Coordinate(name + suffix, axis.coordinates(True), attrs | staggered)
 
     def _topology(self) -> dict[str, Any]:
+        """SGRID's faces are the tracer cells, even where a wall cuts them in half."""
+
         def pair(axis: Axis, name: str, suffix: str) -> tuple[str, str]:
-            node, face = (name, name + suffix) if axis.tracers_on_edges else (name + suffix, name)
-            padding = "none" if not axis.periodic else "high" if axis.tracers_on_edges else "low"
-            return node, f"{face}: {node} (padding: {padding})"
+            padding = "low" if axis.periodic else "both" if axis.tracers_on_edges else "none"
+            return name + suffix, f"{name}: {name}{suffix} (padding: {padding})"
 
         x, y = pair(self._mesh.x, self._x, "_u"), pair(self._mesh.y, self._y, "_v")
         return {

@@ -79,5 +79,5 @@ def test_a_run_stopped_within_an_average_and_extended_writes_the_same_files(tmp_
 
 
 def test_an_unknown_variable_is_refused_with_the_nearest(tmp_path):
-    with pytest.raises(pyom.InputError, match='output.means.variables: unknown variable "vortisity".*"vorticity"'):
+    with pytest.raises(pyom.InputError, match=r'output\.means\.variables: unknown variable "vortisity".*"vorticity"'):
         tiny.run(tmp_path, {"output.means.variables": ["vortisity"]})
