@@ -23,7 +23,7 @@ if [[ ! -e $venv/bin/mpirun ]]; then
     /usr/bin/python3 -m venv --system-site-packages "$venv"
     # Debian's h5py and mpi4py are built against Debian's NumPy, so that version stays.
     numpy=$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')
-    "$venv/bin/pip" install --quiet "numpy==$numpy" netCDF4 pytest pytest-mpi xarray
+    "$venv/bin/pip" install --quiet "numpy==$numpy" netCDF4 numba pydantic pytest pytest-mpi rich scipy tomli-w xarray
     ln -s "$launcher" "$venv/bin/mpirun"
 fi
 
@@ -39,7 +39,8 @@ sys.exit(done.returncode and done.stdout + done.stderr)' "${@:2}"
 cd "$root"
 export PYTHONPATH=$root H5PY_ALWAYS_USE_MPI=1
 on_three_ranks "$venv/bin/python" -c 'import h5py; assert h5py.get_config().mpi, "This h5py is serial."'
-"$venv/bin/python" -m pytest -q -p no:cacheprovider "$@" tests/io/test_{series,faults,checkpoint,lock}.py
+"$venv/bin/python" -m pytest -q -p no:cacheprovider "$@" tests/io/test_{series,faults,checkpoint,lock}.py \
+    tests/jobs/on_open_mpi.py
 
 # Each writer alone, then each resuming the other's run.
 on_three_ranks "$serial" tests/io/samples.py "$scratch/serial" 30

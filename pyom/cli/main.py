@@ -1,6 +1,7 @@
 """`pyom` and `python -m pyom`: the commands, and the exit status."""
 
 import argparse
+import io
 import os
 import shlex
 import signal
@@ -54,6 +55,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = _parser().parse_args(given)
         return int(options.command.act(options))
 
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a batch job's locale may know only ASCII
+        sys.stdout.reconfigure(errors="backslashreplace")
     status = guarded(act)
     if arguments is None:
         signals.ignore()

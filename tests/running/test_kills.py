@@ -23,14 +23,13 @@ def unbroken(tmp_path_factory):
     return tiny.run(tmp_path_factory.mktemp("unbroken"), BUSY, quiet=True).folder
 
 
-def kill_at_random(case, out, ranks, chance):
-    """While the files are being made or cut back, or some steps later. On several ranks it may be one that dies."""
+def kill_at_random(case, out, ranks, budgets, chance):
+    """Soon after the folder is taken and so many budgets are logged. On several ranks it may be one that dies."""
     claims = set(out.glob(".lock-*"))
     (out / "run.log").unlink(missing_ok=True)  # so that the lines counted are this run's
-    budgets = chance.randrange(5)
     process = tiny.start(ranks, "-m", "pyom", "run", case, "--out", out)
     tiny.wait_until(lambda: set(out.glob(".lock-*")) - claims and tiny.log(out).count("  step ") >= budgets, process)
-    time.sleep(chance.uniform(0, 0.03 if budgets else 0.5))
+    time.sleep(chance.uniform(0, 0.1 if budgets else 0.5))
     assert process.poll() is None, tiny.finish(process)
     if ranks and chance.random() < 0.5:
         os.kill(chance.choice(tiny.ranks_of(process)), signal.SIGKILL)
@@ -42,8 +41,9 @@ def kill_at_random(case, out, ranks, chance):
 @pytest.mark.parametrize("seed", range(-(-KILLS // IN_A_ROW)))
 def test_a_killed_run_ends_with_the_bits_of_an_unbroken_one(seed, unbroken, tmp_path):
     chance, case, out = random.Random(seed), tiny.write(tmp_path, BUSY), tmp_path / "out"
-    for kill, ranks in enumerate(chance.sample([None, None, None, 2, 3], IN_A_ROW)):
-        kill_at_random(case, out, ranks, chance)
+    plan = zip(chance.sample([None, None, None, 2, 3], IN_A_ROW), chance.sample(range(5), IN_A_ROW), strict=True)
+    for kill, (ranks, budgets) in enumerate(plan):
+        kill_at_random(case, out, ranks, budgets, chance)
         left = sorted(path.name for path in out.rglob(".*") if not path.name.startswith(".lock"))
         print(f"killed on {ranks or 1} after checkpoints {tiny.saved_steps(out)}, leaving {left}")
         copy = shutil.copytree(out, tmp_path / f"after-{kill}")
