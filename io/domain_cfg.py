@@ -11,6 +11,7 @@ from pyom.errors import InputError
 from pyom.kernel import Array
 
 _MAGIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_ATTRIBUTES = {"depth": {"units": "m", "positive": "down"}, "ice_draft": {"units": "m"}, "coriolis": {"units": "s-1"}}
 
 
 def is_netcdf(path: Path) -> bool:
@@ -69,6 +70,5 @@ def write_fields(path: Path, fields: Mapping[str, Array], edges: Mapping[str, tu
             places = np.arange(size) + 0.5 if size == cells else np.arange(size) / 2
             dimensions.append(axis if size == cells else f"{axis}_halves")
             coordinates[dimensions[-1]] = dimensions[-1], start + places * ((stop - start) / cells), {"units": units}
-        attributes = {"depth": {"units": "m", "positive": "down"}, "coriolis": {"units": "s-1"}}.get(name, {})
-        variables[name] = dimensions, values, attributes
+        variables[name] = dimensions, values, _ATTRIBUTES.get(name, {})
     xarray.Dataset(variables, coordinates).to_netcdf(path)

@@ -91,9 +91,13 @@ def _fit(b: Array, z: Stretched, wet: Wet, spline: Spline, lowest: Array, patch:
                 top, centre = surface_now(z, j, i), depth[k, j, i]
                 at_top = -b[k, j, i] * top - _growth(spline, top - centre, k, j, i)
                 change = _growth(spline, centre - depth[k0, j, i], k0, j, i) - centre * (b[k, j, i] - b[k0, j, i])
-                below_last = spline.potential[k0, j, i] + change
-                spline.potential[k, j, i] = below_last if k > wet.first[j, i] else at_top
-                lowest[j, i] = centre if (k == 0) | (k < wet.stop[j, i]) else lowest[j, i]
+                spline.potential[k, j, i] = change if k > wet.first[j, i] else at_top
+            if k > 0:
+                for i in columns(patch):
+                    above = spline.potential[k - 1, j, i]
+                    spline.potential[k, j, i] += above if k > wet.first[j, i] else 0.0
+        for i in columns(patch):
+            lowest[j, i] = depth[max(wet.stop[j, i] - 1, 0), j, i]
 
 
 @inline

@@ -17,11 +17,14 @@ from pyom.io.disk import writing
 from pyom.io.domain_cfg import is_netcdf, write_fields
 from pyom.settings import tables
 
-# What a case cannot do without, and what stands in for it while the rest is checked.
-_NEEDED = {
-    "grid": {"x": [0.0, 1.0], "y": [0.0, 1.0], "nx": 1, "ny": 1, "depth": 1.0},
-    "vertical": {"levels": 1},
-    "time.duration": "1 step",
+# What a case cannot do without: the key that shows it is there, and what stands in for it while the rest is checked.
+_NEEDED: dict[str, tuple[str, tables.Table]] = {
+    "grid": (
+        "grid.nx",
+        {"grid.lon": [0.0, 1.0], "grid.lat": [0.0, 1.0], "grid.nx": 1, "grid.ny": 1, "grid.depth": 1.0},
+    ),
+    "vertical": ("vertical.levels", {"vertical.levels": 1}),
+    "time.duration": ("time.duration", {"time.duration": "1 step"}),
 }
 
 
@@ -83,9 +86,10 @@ def _whose(entries: Entries, has_grid: bool, has_options: bool) -> str:
 def _lacking(draft: Draft) -> list[str]:
     """What the user must still give. Raises InputError if what is there would be refused."""
     present = tables.flat(draft.table)
-    lacking = [key for key in _NEEDED if not any(f"{name}.".startswith(f"{key}.") for name in present)]
+    lacking = [key for key, (sign, _) in _NEEDED.items() if sign not in present]
+    stand_ins = {key: value for name in lacking for key, value in _NEEDED[name][1].items()}
     try:
-        Case(draft.table).set({key: _NEEDED[key] for key in lacking})._settings  # noqa: B018
+        Case(draft.table).set(stand_ins)._settings  # noqa: B018
     except CaseError as error:
         raise InputError(
             f"The set-up has values that pyom cannot take. Change them there, and import it again.\n{error}"
@@ -95,16 +99,19 @@ def _lacking(draft: Draft) -> list[str]:
 
 def _account(entries: Entries, draft: Draft, lacking: Sequence[str]) -> str:
     left = [entry for entry in entries if not entry.used]
-    unknown = sorted((entry for entry in left if not entry.why_not), key=_block)
-    needs = f"{', '.join(lacking)}. It may also want: " if lacking else ""
+    unknown = sorted((entry for entry in left if not entry.why_not and entry.value is not True), key=_block)
     sections = {
         "Differences": draft.differences,
         "Not carried over": [f"&{entry.block} {entry}: {entry.why_not}." for entry in left if entry.why_not],
+        "Not carried over, though switched on": [
+            f"&{entry.block} {entry}" for entry in left if entry.value is True and not entry.why_not
+        ],
         "Not carried over, being unused by the chosen schemes or unknown to pyom": [
             f"&{block} " + "; ".join(map(str, some)) for block, some in groupby(unknown, _block)
         ],
-        "The case still needs" if lacking else "The case may still want": [
-            f"{needs}an [initial] state, [surface] forcing and [output.NAME] streams. Then try `pyom check` on it."
+        "The case still needs": [", ".join(lacking)] if lacking else [],
+        "Next": [
+            "Give it an [initial] state, [surface] forcing and [output.NAME] streams, and try `pyom check` on it."
         ],
     }
     wrap = textwrap.TextWrapper(116, "  ", "    ", break_on_hyphens=False)

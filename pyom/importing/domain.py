@@ -125,35 +125,36 @@ def _on_the_sphere(domain: _Domain, dx: Array, dy: Array) -> Edges | None:
 
 
 def _vertical(domain: _Domain, draft: Draft) -> None:
-    bottom = domain.cells("bottom_level")
+    top, bottom = domain.cells("top_level") - 1, domain.cells("bottom_level")
     sea, count = bottom > 0, int(bottom.max())
-    if (domain.cells("top_level")[sea] > 1).any():
-        raise InputError(
-            f"{domain.file.path} has cavities under ice shelves, which cannot be imported. Make the file without "
-            "them (ln_isfcav = .false.), and give the draft in the case."
-        )
-
-    def level(k: int) -> Array:
-        return np.where(k < bottom, domain.cells("e3t_0", k), 0.0)
-
-    depth, thickest, flat, thinnest = np.zeros(bottom.shape), [], True, 1.0
+    depth, ice = np.zeros(bottom.shape), np.zeros(bottom.shape)
+    thickest, flat, thinnest = [], True, 1.0
     for k in range(count):
-        thickness = level(k)
+        thickness, wet = domain.cells("e3t_0", k), (top <= k) & (k < bottom)
         if (thickness[k < bottom] <= 0).any():
-            raise InputError(f"{domain.file.path}: e3t_0 is not positive in the water of level {k + 1}.")
-        depth += thickness
-        thickest.append(float(thickness.max()))
+            raise InputError(f"{domain.file.path}: e3t_0 is not positive above the floor on level {k + 1}.")
+        depth += thickness * (k < bottom)
+        ice += thickness * (sea & (k < top))
+        thickest.append(float(thickness[wet].max() if wet.any() else np.median(thickness)))
         fraction = thickness / thickest[-1]
-        flat &= bool((fraction[k + 1 < bottom] > 1 - _SAME).all())
-        thinnest = min(thinnest, float(fraction[k < bottom].min()))
+        flat &= bool((fraction[((top < k) | (top == 0)) & (k + 1 < bottom)] > 1 - _SAME).all())
+        thinnest = float(fraction[wet].min(initial=thinnest))
     draft.set({"grid.depth": draft.field("depth", depth), "grid.tidy": False})
+    if ice.any():
+        draft.set({"grid.ice_draft": draft.field("ice_draft", ice)})
+        draft.differs("The ice shelves neither melt nor freeze, and float on the initial water.")
     if flat:
         draft.set({"vertical.levels": thickest})
         draft.scheme("vertical.coordinate", "z*", minimum_fraction=min(math.floor(100 * thinnest + _SAME) / 100, 1.0))
         return
+    if (top > 0).any() or (bottom[sea] < count).any():
+        raise InputError(
+            f"{domain.file.path} has sloping levels that run into the floor or the ice, and pyom has none. "
+            "Make the file with z levels, or with s-levels that all span the water."
+        )
     shares, spread = [], 0.0
     for k in range(count):
-        share = level(k)[sea] / depth[sea]
+        share = domain.cells("e3t_0", k)[sea] / depth[sea]
         shares.append(float(share.mean()))
         spread = max(spread, float(np.ptp(share)) / shares[-1])
     draft.set({"vertical.levels": shares, "vertical.coordinate": "sigma"})

@@ -10,12 +10,8 @@ _CM2, _CM4 = 1e-4, 1e-8
 _RAW_FILE = "pyom does not read MRI.COM's binary files. Convert it to netCDF, in SI units, and give it as {}"
 _RESTARTS = "l_rst_in", "l_rst_barotropic_in", "l_rst_barotropic_dflx_in", "l_rst_baroclinic_in"
 # The compile options that change nothing by themselves, and what stands in for them.
-_ELSEWHERE = {
-    "TIDE": "name the constituents under [tides]",
-    "SLP": "give the pressure as surface.pressure, in Pa",
-    "FSVISC": "pyom has no viscosity of its own in the sub-steps",
-}
-_VISCOSITY = {"BIHARMONIC", "VISBIHARM", "VISANISO", "SMAGOR", "SMAGHD", "VIS9P"}
+_ELSEWHERE = {"SLP": "give the pressure as surface.pressure, in Pa"}
+_CARRIED = {"TIDE", "FSVISC", "BIHARMONIC", "VISBIHARM", "VISANISO", "SMAGOR", "SMAGHD", "VIS9P"}
 
 
 def translate(entries: Entries, options: Collection[str], draft: Draft) -> None:
@@ -32,12 +28,23 @@ def translate(entries: Entries, options: Collection[str], draft: Draft) -> None:
     draft.set({"mixing.viscosity": entries.number("visc_vert_bg_cm2ps", times=_CM2)})
     drag = {"coefficient": entries.number("btmfrc_scale"), "angle": entries.number("btmfrc_angle_deg")}
     draft.scheme("momentum.bottom_drag", "weatherly", **drag)
-    _viscosity(entries, options or _inferred(entries, draft), draft)
+    options = options or _inferred(entries, draft)
+    _viscosity(entries, options, draft)
+    if "FSVISC" in options:
+        block = entries.within("nml_barotropic_visc_horz")  # the manual does not name its entry, but has a rule
+        names = [entry.name for entry in block if entry.name.endswith("_cm2ps")]
+        viscosity = block.number(*names, times=_CM2) if len(names) == 1 else None
+        draft.set({"free_surface.viscosity": viscosity})
+        if viscosity is None:
+            draft.differs("FSVISC needs one entry in cm2ps in &nml_barotropic_visc_horz. Set free_surface.viscosity.")
+    if "TIDE" in options:
+        draft.set({"tides": {}})
+        draft.differs("The tide has all of pyom's constituents, and its loading and friction. Set yours in [tides].")
 
     entries.leave("file_btm_frc_2d", why=_RAW_FILE.format("momentum.bottom_drag.coefficient"))
     entries.leave(*_RESTARTS, why="pyom does not read MRI.COM's restart files. Give the state under [initial]")
     for option in options:
-        if option not in _VISCOSITY:
+        if option not in _CARRIED:
             draft.differs(
                 f"The option {option} is not carried over: {_ELSEWHERE.get(option, 'pyom does not know it')}."
             )
@@ -53,6 +60,8 @@ def _inferred(entries: Entries, draft: Draft) -> list[str]:
         "VISANISO": bool(entries.within("nml_visaniso")),
         "SMAGOR": positive("smagor_scale"),
         "SMAGHD": positive("smagor_scale") and positive("smagor_diff_ratio"),
+        "FSVISC": bool(entries.within("nml_barotropic_visc_horz")),
+        "TIDE": bool(entries.within("nml_tide_model", "nml_tide_forcing")),
         "VIS9P": positive("slip_factor"),
     }
     options = [option for option, seen in signs.items() if seen]

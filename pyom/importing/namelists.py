@@ -68,6 +68,16 @@ class Entries:
     def text(self, *names: str) -> str | None:
         return self._take(names, (str,), "text in quotes")
 
+    def texts(self, *names: str) -> list[str]:
+        """One, or the elements of an array that are set."""
+        entry = self.find(*names)
+        values = [] if entry is None else entry.value if isinstance(entry.value, list) else [entry.value]
+        if entry:
+            if not all(isinstance(value, str | None) for value in values):
+                raise entry.refusal("must be text in quotes")
+            entry.used = True
+        return [value.strip() for value in values if value]
+
     def coded(self, codes: Mapping[int, T], *names: str) -> T | None:
         """What a whole number stands for. One that is not among the codes is left over."""
         code = self.whole(*names)

@@ -1,5 +1,6 @@
 """NEMO's namelists of the run and the dynamics, under their names in versions 3.6 to 4.2."""
 
+from pyom.forcing.astronomy import CONSTITUENTS
 from pyom.importing import nemo_physics
 from pyom.importing.draft import Draft
 from pyom.importing.namelists import Entries
@@ -14,6 +15,17 @@ _GRADIENTS = {
     "djc": "density-jacobian",
 }
 
+# Switches whose data come from files, with the keys that take such data.
+_BY_HAND = {
+    "ln_apr_dyn": "surface.pressure",
+    "ln_bdy": "[boundaries.SIDE]",
+    "ln_flx": "[surface]",
+    "ln_rnf": "[rivers.NAME]",
+    "ln_ssr": "surface.restore_temperature and surface.restore_salinity",
+    "ln_traqsr": "surface.shortwave",
+    "ln_tsd_init": "[initial]",
+}
+
 
 def translate(entries: Entries, draft: Draft) -> None:
     draft.set({"constants.gravity": 9.80665})
@@ -23,7 +35,12 @@ def translate(entries: Entries, draft: Draft) -> None:
     _pressure(entries.within("namdyn_hpg"), draft)
     _free_surface(entries.within("namdyn_spg", "namsplit", "namdom"), step, draft)
     nemo_physics.translate(entries, draft)
+    _wetting(entries.within("namwad"), draft)
+    _tides(entries.within("nam_tide"), draft)
     entries.within("nam_vvl").switch("ln_vvl_zstar")
+    for name, key in _BY_HAND.items():
+        if (entry := entries.find(name)) and entry.value is True:
+            entries.leave(name, why=f"give its data as {key}")
 
 
 def _time(block: Entries, draft: Draft) -> float | None:
@@ -81,3 +98,43 @@ def _free_surface(block: Entries, step: float | None, draft: Draft) -> None:
         block.leave("nn_e", "nn_baro", why="unused, since ln_bt_auto is not false")
     elif step and (count := block.whole("nn_e", "nn_baro")):
         draft.set({"free_surface.substep": step / count})
+
+
+def _wetting(block: Entries, draft: Draft) -> None:
+    key, name = "grid.wetting_drying", block.chosen({"ln_wd_dl": "directional", "ln_wd_il": "iterative"})
+    if name is None:
+        return
+    taper = {"flux_depth": block.number("rn_wd_sbcdep"), "flux_fraction": block.number("rn_wd_sbcfra")}
+    draft.scheme(key, name, minimum_depth=block.number("rn_wdmin1"), highest_ground=block.number("rn_wdld"), **taper)
+    if name == "directional":
+        draft.scheme(key, None, ramp=block.switch("ln_wd_dl_rmp", "ln_wd_dl_ramp"))
+    else:
+        draft.scheme(key, None, iterations=block.whole("nn_wdit"))
+    draft.differs(
+        "With wetting and drying, grid.depth is measured from sea level. NEMO's domain files often measure it from "
+        "a higher level, rn_wd_ref_depth, which is NOT subtracted here."
+    )
+
+
+def _tides(block: Entries, draft: Draft) -> None:
+    potential = block.find("ln_tide_pot")
+    if not block.switch("ln_tide"):
+        return
+    if potential and potential.value is False:
+        block.leave("ln_tide", why="give a tide at the open boundaries under [boundaries.SIDE]")
+        return
+    block.switch("ln_tide_pot")
+    named = [name.upper() for name in block.texts("sn_tide_cnames", "clname")]
+    if lacking := [name for name in named if name not in CONSTITUENTS]:
+        block.leave("sn_tide_cnames", "clname", why=f"pyom has no {', '.join(lacking)}. Any others are carried over")
+    share = (block.number("rn_scal_load") or 0.0) if block.switch("ln_scal_load") else 0.0
+    ramp = block.number("rn_tide_ramp_dt", "rdttideramp", times=86400) if block.switch("ln_tide_ramp") else None
+    draft.set(
+        {
+            "tides.constituents": [name for name in named if name in CONSTITUENTS],
+            "tides.earth_tide": block.number("rn_tide_gamma"),
+            "tides.loading": 1 - share,
+            "tides.ramp": ramp or None,
+        }
+    )
+    draft.differs("pyom steps the tide apart from the circulation, with a tides.drag and tides.viscosity of its own.")

@@ -129,7 +129,7 @@ def _tracer_advection(block: Entries, draft: Draft) -> None:
     switch = block.chosen({f"ln_traadv_{each}": each for each in same | near})
     if switch in near:
         block.leave(f"ln_traadv_{switch}", why=f'pyom lacks it, and "{near[switch]}" takes its place')
-    for direction in "hv":
+    for direction in "hv" if switch in ("cen", "fct") else "":
         block.coded({2: True}, f"nn_{switch}_{direction}")
     draft.scheme("tracers.advection", (same | near).get(switch or ""))
 

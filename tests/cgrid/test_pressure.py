@@ -134,3 +134,17 @@ def test_one_level_feels_the_depth_mean_of_the_force(scheme):
 def test_a_reference_that_is_not_a_profile_is_refused(reference, words):
     with pytest.raises(InputError, match=f"pressure_gradient.reference.*{words}"):
         sea("pom", 10.0, reference=reference)
+
+
+@pytest.mark.parametrize("coordinate", ["z*", "sigma"])
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_the_water_under_an_ice_shelf_balances_its_load(scheme, coordinate):
+    def left(temperature, reference):
+        changes = {"grid.ice_draft": "200 + 150 * sin(2 * pi * x / 100e3)", "vertical.coordinate": coordinate}
+        terms = sea(scheme, temperature, changes, reference=reference)
+        terms.model.surface.load.update(0.0)
+        total, water = (terms.force(0.0, "pressure gradient", *more) for more in (["surface load"], []))
+        return np.abs(total).max() / np.abs(water).max()
+
+    assert left(20.0, "initial") < 1e-12
+    assert left("20 + 5 * exp(z / 1000)", "-exp(z / 1000)") < 1e-4

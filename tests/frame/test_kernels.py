@@ -19,7 +19,6 @@ from tests.pond import Pond
 
 # Arithmetic on several doubles at once, on x86 and on ARM.
 PACKED = r"\b(v?(add|sub|mul)pd|f(add|sub|mul)(\.2d)?\s+[vz]\d+)"
-PARTLY_SCALAR = {"pyom.cgrid.pressure_jacobian._fit"}  # its running sum down the column
 
 
 def loops(node, index):
@@ -56,7 +55,7 @@ def test_every_loop_over_all_cells_is_vectorised():
         for item, count in wanted.items()
         if any(vector_loops(compiled) < count for compiled in item.overloads.values())
     ]
-    assert set(scalar) <= PARTLY_SCALAR
+    assert not scalar
 
 
 def difference(c, out, patch):

@@ -11,6 +11,7 @@ from pyom.grid.grid import OWN
 from pyom.halo.team import alone
 from pyom.model import Model
 from pyom.validation.rough import relief
+from pyom.validation.studies.overflow import stacked_moment
 
 
 def case(changes):
@@ -83,3 +84,9 @@ def test_check_reports_the_ratio_before_and_after_smoothing():
 def test_a_ratio_that_means_nothing_is_refused(ratio):
     with pytest.raises(InputError, match=r"grid\.slope_ratio"):
         grid({"grid.slope_ratio": ratio})
+
+
+def test_restacking_the_overflow_follows_the_shape_of_the_basin():
+    # A pit of 1 m2 from -3 to -1 m, in a basin of 3 m2. The dense 3.5 m3 fill the pit, and then up to -0.5 m.
+    moment = stacked_moment(np.array([0.0, 1.0]), np.array([1.5, 3.5]), np.array([1.0, 3.0]), np.array([2.0, 1.0]))
+    assert moment == pytest.approx(2 * -2.0 + 1.5 * -0.75)

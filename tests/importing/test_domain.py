@@ -107,6 +107,18 @@ def test_levels_that_we_lack_keep_their_depth_and_are_owned_up_to(tmp_path):
     assert "The levels are NOT the file's" in account
 
 
+def test_a_cavity_keeps_its_cells(tmp_path):
+    data, inner = domain()
+    covered = (data["bottom_level"] == 4) & (data["x"] > 5)
+    data["top_level"] += covered
+    data["e3t_0"] += covered * xarray.DataArray([12.0, -12.0, 0, 0, 0], dims="z")
+    model, _ = imported(data, tmp_path)
+    theirs, k = data.isel(inner), np.arange(1, 5)[:, None, None]
+    wet = (theirs["top_level"].values <= k) & (k <= theirs["bottom_level"].values)
+    np.testing.assert_allclose(cells(model.grid.depths.ceiling), 22.0 * covered.isel(inner))
+    np.testing.assert_allclose(cells(model.grid.thickness()), theirs["e3t_0"].values[:4] * wet, rtol=1e-9)
+
+
 def test_a_viscosity_that_goes_with_the_cells_is_written_as_a_field(tmp_path):
     data, inner = domain()
     model, _ = imported(data, tmp_path, "&namdyn_ldf ln_dynldf_lap = T, nn_ahm_ijk_t = 20, rn_Uv = 0.1 /")
@@ -121,7 +133,7 @@ def test_a_viscosity_that_goes_with_the_cells_is_written_as_a_field(tmp_path):
         (lambda: domain(jperio=4, newer=True)[0], "north fold"),
         (lambda: domain()[0].assign_attrs(DOMAIN_number_total=4), "rebuild_nemo"),
         (lambda: domain()[0].drop_vars("e3t_0"), 'no variable "e3t_0"'),
-        (lambda: domain()[0].pipe(lambda d: d.assign(top_level=2 * d.top_level)), "ice shelves"),
+        (lambda: domain()[0].pipe(lambda d: d.assign(e3t_0=d.e3t_0 + d.x)), "run into the floor"),
     ],
 )
 def test_a_grid_that_needs_what_we_lack_is_refused_plainly(data, words, tmp_path):

@@ -74,6 +74,7 @@ def test_mricom_is_converted_from_cgs_and_runs():
         "free_surface.averaged": True,
         "free_surface.diffusion": 200.0,
         "free_surface.checkerboard": 0.0,
+        "free_surface.viscosity": 1e5,
         "mixing.viscosity": 1e-5,
         "momentum.bottom_drag.scheme": "weatherly",
         "momentum.bottom_drag.coefficient": 2e-3,
@@ -81,7 +82,7 @@ def test_mricom_is_converted_from_cgs_and_runs():
         "momentum.viscosity.scheme": "laplacian",
         "momentum.viscosity.coefficient": 5000.0,
     }
-    assert left == {"l_rst_barotropic_in", "visc_horz_cm2ps", "file_visc_horz_2d", "thickness_cm"}
+    assert left == {"l_rst_barotropic_in", "file_visc_horz_2d", "thickness_cm"}
     assert pyom.check(pyom.load("case.toml").set(BASIN)).step
 
 
@@ -165,6 +166,23 @@ def test_the_names_of_nemo_3_are_read_too():
     assert (keys["momentum.viscosity.scheme"], keys["momentum.viscosity.coefficient"]) == ("geopotential", 4e4)
     assert (keys["momentum.bottom_drag.scheme"], keys["momentum.bottom_drag.coefficient"]) == ("linear", 4e-4)
     assert (keys["momentum.vertical_viscosity.substeps"], keys["free_surface.scheme"]) == (4, "explicit")
+
+
+def test_tides_and_wetting_are_carried_over():
+    keys, left = imported(
+        """&nam_tide ln_tide = T, ln_tide_pot = T, ln_scal_load = T, rn_scal_load = 0.125, ln_tide_ramp = T,
+          rn_tide_ramp_dt = 2., sn_tide_cnames(1) = 'M2', sn_tide_cnames(2) = 'M4', sn_tide_cnames(3) = 'k1' /
+        &namwad ln_wd_dl = T, ln_wd_dl_rmp = F, rn_wdmin1 = 0.2, rn_wdld = 2.5, nn_wdit = 20 /"""
+    )
+    assert (keys["tides.constituents"], keys["tides.loading"], keys["tides.ramp"]) == (["M2", "K1"], 0.875, 172800)
+    wetting = {key.rpartition(".")[2]: value for key, value in keys.items() if "wetting_drying" in key}
+    assert wetting == {"scheme": "directional", "minimum_depth": 0.2, "highest_ground": 2.5, "ramp": False}
+    assert left == {"sn_tide_cnames", "nn_wdit"}
+
+
+def test_a_switch_that_is_on_and_lost_is_not_buried_among_the_rest():
+    imported("&namzdf ln_zdfddm = .true., ln_zdfiwm = .false. /")
+    assert "though switched on:\n#   &namzdf ln_zdfddm = .true.\n# Not" in Path("case.toml").read_text()
 
 
 def test_the_reference_namelist_is_overridden_wherever_it_is_named():

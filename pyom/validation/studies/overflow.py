@@ -11,11 +11,11 @@ import numpy as np
 
 from pyom.case import Case
 from pyom.kernel import Array
+from pyom.schema import PRESETS, CGridCase
 from pyom.validation.checks import Check, above, vanishes
 from pyom.validation.output import Output
 from pyom.validation.studies.budgets import residual
 from pyom.validation.study import Outputs, Study
-from pyom.validation.terms import leads_c_grid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,7 +30,7 @@ _PLUME = 0.05  # the least share of shelf water that counts as the plume
 
 class Overflow(Study, name="overflow"):
     def applies(self) -> bool:
-        return leads_c_grid(self.preset)
+        return PRESETS[self.preset].settings is CGridCase
 
     def runs(self) -> dict[str, Case]:
         size = {} if self.full else _REDUCED

@@ -11,6 +11,7 @@ import numpy as np
 
 from pyom.case import Case
 from pyom.kernel import Array
+from pyom.schema import PRESETS, CGridCase
 from pyom.validation.checks import Check, below
 from pyom.validation.output import Output
 from pyom.validation.pictures import shade
@@ -34,16 +35,17 @@ _SCHEMES: dict[str, tuple[Any, float | None]] = {
 
 class Seamount(Study, name="seamount"):
     def applies(self) -> bool:
-        return leads_c_grid(self.preset)
+        return PRESETS[self.preset].settings is CGridCase
 
     def runs(self) -> dict[str, Case]:
         size = {} if self.full else _REDUCED
-        return {name: self.case(size | {"momentum.pressure_gradient": given}) for name, (given, _) in _SCHEMES.items()}
+        names = list(_SCHEMES) if leads_c_grid(self.preset) else ["pom"]
+        return {name: self.case(size | {"momentum.pressure_gradient": _SCHEMES[name][0]}) for name in names}
 
     def checks(self, outputs: Outputs) -> Iterator[Check]:
-        for name, (_, mark) in _SCHEMES.items():
-            days = outputs[name]["u"].time.values / 86400
-            what, speed = f"{name}: speed on day {days[-1]:g}, mm/s", speeds(outputs[name])[days > days[-1] - 1].max()
+        for name, run in outputs.items():
+            mark, days = _SCHEMES[name][1], run["u"].time.values / 86400
+            what, speed = f"{name}: speed on day {days[-1]:g}, mm/s", speeds(run)[days > days[-1] - 1].max()
             yield Check(what, speed, "none") if mark is None else below(what, speed, mark)
 
     def draw(self, outputs: Outputs, figure: "Figure") -> None:
@@ -52,7 +54,7 @@ class Seamount(Study, name="seamount"):
             left.semilogy(run["u"].time[1:] / 86400, speeds(run)[1:], label=name)
         left.set(xlabel="days", title="fastest flow, mm/s")
         left.legend(fontsize="small")
-        shade(right, 1e3 * outputs["density-jacobian"]["u"][-1, -1], "density-jacobian: u on the lowest level, mm/s")
+        shade(right, 1e3 * outputs["pom"]["u"][-1, -1], "pom: u on the lowest level, mm/s")
 
 
 def speeds(run: Output) -> Array:
