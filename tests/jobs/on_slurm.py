@@ -145,3 +145,10 @@ def test_a_sweep_covers_the_rank_counts_of_its_job(tmp_path, kind):
     rows = json.loads((tmp_path / f"{kind}-{job}" / "bench.json").read_text())["results"]["mricom"][kind]
     assert [row["ranks"] for row in rows] == [1, 2, 3]
     assert (tmp_path / f"{kind}-{job}" / "bench.png").stat().st_size
+
+
+def test_the_laptop_script_makes_both_sweeps(tmp_path):
+    variables = {"PYOM_RANKS": "2", "PYOM_LAUNCHER": LAUNCHERS["mpirun"]}
+    slurm(JOBS / "laptop-sweep.sh", tiny.write(tmp_path), "--steps", "2", cwd=tmp_path, env=variables)
+    sweeps = json.loads((tmp_path / "scaling" / "bench.json").read_text())["results"]["mricom"]
+    assert [[row["ranks"] for row in sweeps[kind]] for kind in ("strong", "weak")] == [[1, 2], [1, 2]]

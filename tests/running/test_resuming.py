@@ -148,3 +148,12 @@ def test_a_run_of_the_first_release_goes_on(tmp_path):
     for stream, name in (("snapshots", "u"), ("snapshots", "ssh"), ("means", "v")):
         resumed, expected = (tiny.dataset(folder / f"{stream}.nc")[name][-1] for folder in (out, fresh))
         np.testing.assert_allclose(resumed, expected, atol=0.02 * float(abs(expected).max()))
+
+
+def test_streams_may_come_and_go_without_touching_the_ocean(whole, tmp_path):
+    tiny.run(tmp_path, tiny.steps(8))
+    later = {"every": "4 steps", "variables": ["u"]}
+    tiny.run(tmp_path, {"output.means": None, "output.later": later, "output.snapshots.every": "10 steps"})
+    assert tiny.recorded_steps(tmp_path / "snapshots.nc") == [0, 4, 8, 10, 20]
+    xr.testing.assert_equal(tiny.dataset(tmp_path / "later.nc").u, tiny.dataset(whole / "snapshots.nc").u[2:])
+    refused(tmp_path, tiny.steps(30), "means.nc earlier, so it would have a gap")
