@@ -1,17 +1,14 @@
-"""Fields that are derived from the state for output, and the stability limits that depend on the state."""
+"""Fields that are derived from the state for output, and the limit that internal waves put on the step."""
 
 import numpy as np
 
-from pyom.frame.bands import view
 from pyom.frame.context import Context
 from pyom.frame.core import Core
 from pyom.frame.variables import Variable
-from pyom.grid.grid import quotient
 from pyom.grid.mesh import TRACER
 from pyom.grid.vertical import centres
-from pyom.halo.sums import running_sum_north
 from pyom.kernel import Array
-from pyom.physics.sea_level import SeaLevel, close_continuity
+from pyom.physics.sea_level import SeaLevel
 from pyom.tracers.water import Water
 
 WATER_TOP = "water_top"
@@ -20,18 +17,11 @@ _WATER_TOP = Variable(WATER_TOP, "m", "height of the top of the water", standard
 
 class Derived:
     def __init__(self, context: Context, sea: SeaLevel, water: Water, core: Core) -> None:
-        self._context, self._grid, self._sea, self._water, self._core = (
-            context,
-            context.grid,
-            sea,
-            water,
-            core,
-        )
+        self._context, self._grid, self._sea = context, context.grid, sea
+        self._water, self._core = water, core
         context.offer("density", self.density)
         context.offer(_WATER_TOP, lambda: sea.ssh.now - context.grid.depths.ceiling)
         context.offer("n2", self.n2)
-        context.offer("streamfunction", lambda: core.column_transports().x, finish=self._streamfunction)
-        context.limit("advection", "", self._emptying_rate)
         if not water.seawater.uniform and context.grid.layers.count > 1:
             context.limit("internal waves", "", self._internal_wave_rate)
 
@@ -49,27 +39,6 @@ class Derived:
         water.seawater.n2(water.temperature.levels.now, water.salinity.levels.now, n2, self._context.whole.cells)
         n2 /= self._sea.present_stretch()
         return n2
-
-    def _streamfunction(self, east: Array) -> Array:
-        """Zero at the southern edge, and rising northwards across westward flow."""
-        return running_sum_north(self._context.team, self._grid.tile, -east)
-
-    def _emptying_rate(self) -> Array:
-        """For each column, the largest share of a cell's volume that the flow takes out in a second."""
-        flow, volume = self._sea.transports, self._grid.cells.volume
-        rate, rigid = np.zeros(self._grid.shape[1:]), np.zeros(self._grid.shape[1:])
-        self._core.column_transports()
-        for band in self._context.bands:
-            self._core.face_transports(band)
-            cells = band.cells
-            close_continuity(volume, rigid, 0.0, flow, cells)
-            east = np.abs(view(flow.east, cells._replace(west=cells.west - 1)))
-            north = np.abs(view(flow.north, cells._replace(south=cells.south - 1)))
-            up = np.abs(view(flow.up, cells._replace(levels=cells.levels + 1)))
-            through = east[..., 1:] + east[..., :-1] + north[:, 1:] + north[:, :-1] + up[1:] + up[:-1]
-            worst = quotient(0.5 * through, view(volume, cells)).max(axis=0)
-            rate[cells.south : cells.north, cells.west : cells.east] = worst
-        return rate
 
     def _internal_wave_rate(self) -> Array:
         """The first mode's speed is the depth integral of N over pi (Chelton et al., 1998)."""

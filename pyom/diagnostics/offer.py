@@ -6,6 +6,7 @@ from pyom.diagnostics.fluxes import Fluxes
 from pyom.diagnostics.overturning import offer_overturning
 from pyom.diagnostics.sections import offer_sections
 from pyom.diagnostics.settings import DiagnosticSettings
+from pyom.diagnostics.streamfunction import Streamfunction
 from pyom.diagnostics.term_budgets import TermBudgets
 from pyom.forcing.surface import Surface
 from pyom.frame.context import Context
@@ -17,8 +18,9 @@ from pyom.tracers.water import Water
 def offer_diagnostics(
     context: Context, settings: DiagnosticSettings, sea: SeaLevel, water: Water, core: Core, surface: Surface
 ) -> None:
-    Derived(context, sea, water, core)
     fluxes = Fluxes(context, sea, core)
+    Derived(context, sea, water, core)
+    Streamfunction(context, core)
     TermBudgets(context, core, Circuits(context, core))
     offer_overturning(context, settings.basins, fluxes)
     offer_sections(context, settings.sections, core)

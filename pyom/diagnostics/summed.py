@@ -30,4 +30,4 @@ def overturning_depths(context: Context) -> Array:
     """The bounds of flat levels, or those of sloping ones where the sea is deepest. Collective."""
     layers = context.grid.layers
     deepest = max(context.team.gather_all(float(context.grid.depth(0).max())))
-    return np.asarray(layers.top * (deepest if layers.follow_terrain else 1.0))
+    return np.asarray(layers.top * (deepest if layers.follow_terrain and deepest > 0 else 1.0))

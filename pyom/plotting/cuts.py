@@ -56,7 +56,7 @@ def usual_section(source: Source) -> str:
     depth = source.field("depth", 0)
     if len(depth.y.points) <= THIN < len(depth.x.points):
         return f"{depth.y.name}={_middle(depth.y)}"
-    water = np.nansum(depth.values[0], axis=0)
+    water = np.nansum(depth.values[0].clip(0), axis=0)
     fullest = depth.x.points[water >= 0.8 * water.max()]
     return f"{depth.x.name}={fullest[len(fullest) // 2]}"
 

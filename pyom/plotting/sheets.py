@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.animation import PillowWriter
@@ -16,7 +17,7 @@ from pyom.plotting.panels import Panel, Range, Shading
 
 MOST_FRAMES = 120
 _FRAMES_A_SECOND = 8
-_PLAIN_TEXT = {"text.parse_math": False}  # names are the user's, and may hold a dollar sign
+_PLAIN_TEXT: dict[Any, bool] = {"text.parse_math": False}  # names are the user's, and may hold a dollar sign
 
 
 def save_picture(path: Path, title: str, panels: Sequence[Panel]) -> None:

@@ -10,11 +10,13 @@ from typing import Any
 import cftime
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from pyom.errors import InputError
 from pyom.plotting.field import Array, Field, Line, interpolated, neighbours
 
 SPEED = "speed"
+_FILMS = 2.5
 _GEOMETRY = ("grid", "depth", "area", "width_u", "width_v", "time_bounds")
 
 
@@ -76,14 +78,17 @@ class Source:
             u, v = self.current(record)
             return replace(u, values=np.hypot(u.values, v.values))
         y, x = self._lines(name)
+        values = self.read(name, record)
+        if name != "depth" and self.dims(name)[-2:] == self.horizontal:
+            values = np.where(self._dry(record), np.nan, values)
         if not self.layered(name):
-            return Field(self.read(name, record)[None], y, x)
+            return Field(values[None], y, x)
         top = self.read("water_top", record) if self.sloping else None
-        return self._with_levels(name, self.read(name, record), (y, x), top)
+        return self._with_levels(name, values, (y, x), top)
 
     def current(self, record: int) -> tuple[Field, Field]:
         """u and v at the points where the depth is, which lie in the middle of the grid's cells."""
-        lines, dry = self._lines("depth"), np.isnan(self.read("depth"))
+        lines, dry = self._lines("depth"), np.isnan(self.read("depth")) | self._dry(record)
         moved = [interpolated(np.nan_to_num(self.read(name, record)), self._lines(name), lines) for name in "uv"]
         top = self.read("water_top", record) if self.sloping else None
         u, v = (self._with_levels("u", values, lines, top) for values in moved)
@@ -96,6 +101,14 @@ class Source:
         row = Line("station", np.arange(values.shape[-1], dtype=float), 0.0, values.shape[-1], False, 1.0)
         top = self.read("water_top", record)[None] if self.sloping else None
         return Field(values, row, row, *self._levels(name, floor, top))
+
+    def _dry(self, record: int) -> NDArray[np.bool_] | bool:
+        """Ground that may flood is drawn as land while it has only its film of water."""
+        drying = self.case["grid"].get("wetting_drying", {})
+        level = next((name for name in ("ssh", "steady_ssh", "water_top") if name in self.data), None)
+        if not level or "minimum_depth" not in drying or (level == "water_top" and "time" not in self.dims(level)):
+            return False
+        return np.asarray(self.read("depth") + self.read(level, record) < _FILMS * drying["minimum_depth"])
 
     def _lines(self, name: str) -> tuple[Line, Line]:
         y, x = map(self.line, self.dims(name)[-2:])

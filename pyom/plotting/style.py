@@ -43,9 +43,6 @@ def axis_of(line: Line) -> tuple[float, str]:
 
 
 def time_axis(seconds: Array, start: str) -> tuple[Array, str]:
-    size, unit = next(
-        pair
-        for pair in ((86400, "days"), (3600, "hours"), (1, "seconds"))
-        if pair[0] == 1 or seconds[-1] >= 3 * pair[0]
-    )
+    units = {"seconds": 1, "hours": 3600, "days": 86400}
+    size, unit = max(((size, unit) for unit, size in units.items() if seconds[-1] >= 3 * size), default=(1, "seconds"))
     return np.asarray(seconds / size), f"{unit} since {start}"

@@ -77,3 +77,25 @@ def test_overturning_in_sigma_is_at_fixed_depths(tmp_path):
     found = output(tmp_path, "nemo", ["overturning"], changes).overturning.isel(time=0, y_v=5)
     depth = -found.z_overturning
     np.testing.assert_allclose(found, 300e3 * (0.1 * np.minimum(depth, 400) - 0.04 * depth), atol=1e-4)
+
+
+@both_grids
+def test_a_current_through_open_sides_has_a_plane_streamfunction_and_no_divergence(tmp_path, preset):
+    current = {"u": 0.2, "v": -0.1}
+    sides = {side: {"scheme": "flather"} | current for side in ("west", "east", "south", "north")}
+    changes = {"grid.periodic": None, "initial": current, "boundaries": sides}
+    found = output(tmp_path, preset, ["streamfunction", "divergence", "w", "omega"], changes).isel(time=0)
+    within = found.streamfunction.sel(x_u=slice(1, LENGTH - 1), y_v=slice(1, WIDTH - 1))
+    assert np.ptp((within - DEPTH * (-0.1 * within.x_u - 0.2 * within.y_v)).values) < 1e-3
+    assert abs(found.streamfunction.diff("x_u")).max() < 1.001 * 0.1 * DEPTH * 25e3
+    assert all(abs(found[name]).max() < 1e-15 for name in ("divergence", "w", "omega"))
+
+
+@both_grids
+def test_a_river_fills_its_column_from_the_side(tmp_path, preset):
+    """So what the whole sea gains is the river's water, and none of it crosses the surface."""
+    changes = {"rivers.a": {"x": 310e3, "y": 210e3, "discharge": 1e4}, "time.duration": "2 steps"}
+    found = output(tmp_path, preset, ["w", "omega", "divergence", "volume"], changes).isel(time=-1)
+    assert (found.w[0] * found.area).sum() == pytest.approx(1e4, rel=1e-5)
+    assert (found.divergence * found.volume).sum() == pytest.approx(-1e4)
+    assert abs(found.omega[0]).max() < 1e-15

@@ -11,9 +11,17 @@ _CHANGES = {
         "basins": {"west": "where(x < 420e3, 1, 0)"},
     },
 }
+_OPEN = {
+    "grid.periodic": None,
+    "diagnostics": None,
+    "boundaries": {"south": "flather", "east": "flather"},
+    "rivers.a": {"x": 300e3, "y": 250e3, "discharge": 1e4},
+    "output.compared.variables": ["streamfunction", "w", "omega", "divergence"],
+}
 
 COMBINATIONS = {
     "b_grid": islands("mricom", _CHANGES),
     "c_grid": islands("nemo", _CHANGES, on="torus"),
     "sigma": islands("nemo", _CHANGES | {"vertical.coordinate": "sigma"}),
+    "open": islands("mricom", _CHANGES | _OPEN),
 }
