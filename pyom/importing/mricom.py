@@ -11,7 +11,7 @@ _RAW_FILE = "pyom does not read MRI.COM's binary files. Convert it to netCDF, in
 _RESTARTS = "l_rst_in", "l_rst_barotropic_in", "l_rst_barotropic_dflx_in", "l_rst_baroclinic_in"
 # The compile options that change nothing by themselves, and what stands in for them.
 _ELSEWHERE = {"SLP": "give the pressure as surface.pressure, in Pa"}
-_CARRIED = {"TIDE", "FSVISC", "BIHARMONIC", "VISBIHARM", "VISANISO", "SMAGOR", "SMAGHD", "VIS9P"}
+_CARRIED = {"NONE", "TIDE", "FSVISC", "BIHARMONIC", "VISBIHARM", "VISANISO", "SMAGOR", "SMAGHD", "VIS9P"}
 
 
 def translate(entries: Entries, options: Collection[str], draft: Draft) -> None:

@@ -34,7 +34,8 @@ class Overflow(Study, name="overflow"):
 
     def runs(self) -> dict[str, Case]:
         size = {} if self.full else _REDUCED
-        return {label: self.case(size | {"vertical.coordinate": name}) for label, name in _COORDINATES.items()}
+        flat = {"vertical.coordinate": "z*", "time.step": "10 s"}  # its plume is slower, and allows a longer step
+        return {"z": self.case(flat | size), "sigma": self.case(size)}
 
     def checks(self, outputs: Outputs) -> Iterator[Check]:
         for label, run in outputs.items():
