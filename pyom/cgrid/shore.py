@@ -33,9 +33,9 @@ class Ground(NamedTuple):
 
 
 class Shore:
-    """In each sub-step: `limit` its transports, and then `hold_back` its forces."""
+    """In each sub-step: `limit` its transports, and then `hold_back` its forces, which act over `span` sub-steps."""
 
-    def __init__(self, flow: Flow, settings: Limiter) -> None:
+    def __init__(self, flow: Flow, settings: Limiter, span: int) -> None:
         context, grid = flow.context, flow.grid
         self._flow, self._settings, self._whole = flow, settings, context.whole
         column = grid.depths.floor - grid.depths.ceiling
@@ -44,7 +44,7 @@ class Shore:
         self._unlimited = np.zeros((2, 3, *column.shape))  # each component's force, keep and gravity
         self._exchange = Exchange(context.team, grid.tile, [self._share])
         self._ramp = isinstance(settings, Directional) and settings.ramp
-        self._gravity_known = False
+        self._span, self._gravity_known = span, False
 
     def limit(self, faces: tuple[Faces, Faces], ssh: Array, dt: float, opening: bool) -> None:
         ground, flow, cells = self._ground, self._flow, self._whole.cells
@@ -88,7 +88,10 @@ class Shore:
                     cells,
                 )
             else:
-                _shut(ground, ssh, face.velocity[slot], unlimited, self._ramp, dt, *c.step, face.keep, cells)
+                _shut(
+                    ground, ssh, face.velocity[slot], unlimited, self._ramp, dt, *c.step, face.force, face.keep, cells
+                )
+            _run_up(ground, ssh, face.midway, self._span * dt, *c.step, face.force, face.keep, cells)
 
 
 @inline
@@ -182,6 +185,7 @@ def _shut(
     dt: float,
     dj: int,
     di: int,
+    force: Array,
     keep: Array,
     patch: Patch,
 ) -> None:
@@ -191,6 +195,7 @@ def _shut(
             here, there = ssh[j, i], ssh[j + dj, i + di]
             coming = velocity[j, i] + dt * (unlimited[0, j, i] - unlimited[2, j, i] * (there - here))
             upstream = ground.column[j, i] + here if coming > 0.0 else ground.column[j + dj, i + di] + there
+            force[j, i] = unlimited[0, j, i]
             keep[j, i] = unlimited[1, j, i] * opening(upstream, ground.film, ramp)
 
 
@@ -222,3 +227,24 @@ def _weaken(
             force[j, i], gravity[j, i] = factor * unlimited[0, j, i], factor * unlimited[2, j, i]
             passing = share[j, i] if midway[j, i] > 0.0 else share[jj, ii] if midway[j, i] < 0.0 else 1.0
             keep[j, i] = unlimited[1, j, i] * passing
+
+
+@kernel
+def _run_up(
+    ground: Ground, ssh: Array, velocity: Array, span: float, dj: int, di: int, force: Array, keep: Array, patch: Patch
+) -> None:
+    """Water reaches a dry column with its momentum, so that face soon takes on the velocity of the one behind it.
+
+    A face that had to start from rest would hold the shoreline back, and send a wave out to sea.
+    """
+    for j in rows(patch):
+        for i in columns(patch):
+            jj, ii = j + dj, i + di
+            here, there = ground.column[j, i] + ssh[j, i], ground.column[jj, ii] + ssh[jj, ii]
+            drop = (ground.lift[j, i] + ssh[j, i]) - (ground.lift[jj, ii] + ssh[jj, ii])
+            flooding, wet = min(here, there) < 2.0 * ground.film, max(here, there) >= 2.0 * ground.film
+            behind = velocity[j - dj, i - di] if here > there else velocity[jj, ii]
+            way = 1.0 if here > there else -1.0
+            arriving = flooding & wet & (way * drop > -ground.film) & (way * behind > max(way * velocity[j, i], 0.0))
+            force[j, i] += behind / span if arriving else 0.0
+            keep[j, i] *= 0.5 if arriving else 1.0

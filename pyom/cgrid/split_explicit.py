@@ -113,7 +113,7 @@ class Substepper(Solver):
         )
 
         self._coriolis = forces.vorticity.depth_mean_weights()
-        shore = Shore(flow, flow.grid.drying) if flow.grid.drying else None
+        shore = Shore(flow, flow.grid.drying, settings.span) if flow.grid.drying else None
         water = self.water = ShallowWater(
             flow,
             self._coriolis,

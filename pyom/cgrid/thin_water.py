@@ -6,6 +6,7 @@ from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
 from pyom.frame.state import Levels
 from pyom.grid.drying import Limiter
+from pyom.halo.tiles import Indices
 from pyom.kernel import Array, kernel
 
 
@@ -23,6 +24,22 @@ class ThinWater:
 
     def fade(self, velocity: Array, mean: Array, patch: Patch) -> None:
         _fade(self.share, mean, velocity, patch)
+
+
+def slip_along_shore(context: Context, settings: Limiter, open_levels: Indices) -> None:
+    """Keep [j, i] `open_levels` zero at corners beside dry ground, so that they have no vorticity, as at a coast."""
+    depths, ssh, when_wet = context.grid.depths, context.state.arrays["ssh"][1], open_levels.copy()
+    column = depths.floor - depths.ceiling
+    context.each_step.append(lambda: _close_corners(column, ssh, 2 * settings.minimum_depth, when_wet, open_levels))
+
+
+@kernel
+def _close_corners(column: Array, ssh: Array, dry: float, when_wet: Indices, open_levels: Indices) -> None:
+    for j in range(ssh.shape[0] - 1):
+        for i in range(ssh.shape[1] - 1):
+            south = min(column[j, i] + ssh[j, i], column[j, i + 1] + ssh[j, i + 1])
+            north = min(column[j + 1, i] + ssh[j + 1, i], column[j + 1, i + 1] + ssh[j + 1, i + 1])
+            open_levels[j, i] = when_wet[j, i] if min(south, north) >= dry else 0
 
 
 @kernel

@@ -14,6 +14,7 @@ import numpy as np
 
 from pyom.cgrid.flow import Curl, Flow, Wet, curl, is_wet
 from pyom.cgrid.grid import around_corners
+from pyom.cgrid.thin_water import slip_along_shore
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
 from pyom.frame.core import Vector
@@ -103,6 +104,8 @@ class VorticityTerm(Term):
                 (self.corners._replace(coriolis=zero), walls, scheme.relative),
             ]
         self._q, self._squeeze = context.plane(), context.plane()
+        if grid.drying and not scheme.coastal:
+            slip_along_shore(context, grid.drying, self.corners.open.stop)
 
     def __call__(self, band: Band, stage: Stage) -> None:
         flow = self._flow
