@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import AbstractContextManager
 
 import pyom
 from pyom.halo.launch import check_launcher
@@ -28,6 +29,14 @@ def declare_case(parser: ArgumentParser, default: str = "global") -> None:
         metavar="KEY=VALUE",
         help='override a key, like time.duration="2 days"; the value is read as TOML, or else as text',
     )
+
+
+def on_all_ranks() -> AbstractContextManager[None]:
+    """Around a whole command, imports included: one that fails on a single node must not leave the rest waiting."""
+    from pyom.halo.team import world
+    from pyom.running.stopping import all_or_none
+
+    return all_or_none(world())
 
 
 def shared_case(options: Namespace) -> "pyom.Case":

@@ -5,7 +5,7 @@ import shlex
 from argparse import ArgumentParser, Namespace
 
 import pyom
-from pyom.cli.command import Command, count, declare_case, named, shared_case
+from pyom.cli.command import Command, count, declare_case, named, on_all_ranks, shared_case
 from pyom.halo.launch import is_first_copy
 from pyom.running.signals import listening
 
@@ -40,7 +40,7 @@ class Run(Command):
         parser.add_argument("--quiet", action="store_true", help="print nothing but errors")
 
     def act(self, options: Namespace) -> int:
-        with listening():  # before the imports, which can take a minute on a cluster
+        with listening(), on_all_ranks():  # before the imports, which can take a minute on a cluster
             case = shared_case(options)
             if options.source is not None:
                 case = case.set({"initial.checkpoint": os.path.abspath(os.path.expanduser(options.source))})
@@ -63,7 +63,8 @@ class Check(Command):
         parser.add_argument("-n", dest="ranks", type=count, metavar="RANKS", help="how many ranks the run will have")
 
     def act(self, options: Namespace) -> int:
-        report = pyom.check(shared_case(options), options.ranks)
+        with on_all_ranks():
+            report = pyom.check(shared_case(options), options.ranks)
         if is_first_copy():
             print(report)
         return 0

@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from pyom.errors import InputError, PyomError
 from pyom.halo.team import Team
 from pyom.running.signals import Listener
-from pyom.settings.duration import wall_seconds
 
 # Time left over for the last checkpoint: a share of the wall time, within these bounds in seconds.
 _SHARE, _LEAST, _MOST = 0.05, 1.0, 300.0
@@ -19,6 +18,8 @@ class Stopper:
     """Says when this rank wants to stop. The wall time counts from when the listener began."""
 
     def __init__(self, wall_time: str | float | None, listener: Listener | None = None) -> None:
+        from pyom.settings.duration import wall_seconds  # here, so that `all_or_none` can guard that slow import
+
         self._listener = listener or Listener()
         try:
             seconds = float("inf") if wall_time is None else wall_seconds(wall_time)

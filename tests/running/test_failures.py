@@ -19,6 +19,15 @@ step = Model.step
 Model.step = lambda model, votes: 1 / 0 if model.steps == 7 and world().rank > 0 else step(model, votes)
 sys.exit(main())
 """
+BROKEN_NODE = """
+import sys
+from pyom.cli.main import main
+from pyom.halo.team import world
+
+if world().rank == 1:
+    sys.modules["numba"] = None
+sys.exit(main())
+"""
 SPHERE = {"lon": [170.0, 190.0], "lat": [30.0, 45.0], "nx": 12, "ny": 10, "depth": 3000.0}
 ON_A_SPHERE = {"grid": SPHERE, "initial.temperature": "15 + z / 300 + lat / 5", "surface": None}
 QUIET = {"time.duration": "4 days", "output": None, "budget": None, "checkpoints": None}
@@ -31,6 +40,12 @@ def test_an_exception_on_some_ranks_ends_all_with_one_message(whole, tmp_path):
     assert "pyom: rank 1 failed" in done.stderr
     tiny.run(tmp_path / "out")
     assert pyom.diff(whole, tmp_path / "out") is None
+
+
+def test_an_import_that_fails_on_one_rank_ends_all(tmp_path):
+    done = tiny.finish(tiny.start(2, "-c", BROKEN_NODE, "run", tiny.write(tmp_path), "--out", tmp_path / "out"))
+    assert done.returncode == 1
+    assert done.stderr.count("pyom: rank 1 failed") == done.stderr.count("import of numba halted") == 1
 
 
 @pytest.mark.parametrize(
@@ -55,7 +70,8 @@ def test_a_blow_up_names_the_limit_at_fault_and_a_step_that_does(changes, limit,
     assert f"most likely at fault is that of {limit}" in message
     assert message.removeprefix("pyom: ") in tiny.log(tmp_path / "out")
     advised = re.search(r'Try time.step = "(.*?)"', message)[1]
-    assert main([*command, "--overwrite", "--set", f"time.step={advised}"]) == 0
+    lasted = tiny.dataset(tmp_path / "out/blow-up.nc").time.item()
+    assert main([*command, "--overwrite", "--set", f"time.step={advised}", "--set", f"time.duration={2 * lasted}"]) == 0
     assert not (tmp_path / "out/blow-up.nc").exists()
 
 

@@ -15,7 +15,8 @@ from tests.running import tiny
 KILLS = int(os.environ.get("PYOM_KILLS", 5))
 IN_A_ROW = 5
 # Most of such a run is spent writing. It is long enough that no row of kills reaches its end.
-BUSY = {**tiny.steps(121), "output.snapshots.every": "2 steps", "checkpoints.every": "5 steps"}
+BUSY = {**tiny.steps(81), "output.snapshots.every": "2 steps", "output.harmonics": {"constituents": ["M2"]}}
+BUSY["output.gauges"] = {"every": "3 steps", "variables": ["ssh"], "stations": {"pier": [100e3, 100e3]}}
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +50,6 @@ def test_a_killed_run_ends_with_the_bits_of_an_unbroken_one(seed, unbroken, tmp_
         copy = shutil.copytree(out, tmp_path / f"after-{kill}")
         assert pyom.run(case, copy, quiet=True).finished
         assert pyom.diff(unbroken, copy) is None
-        assert tiny.recorded_steps(copy / "snapshots.nc") == list(range(0, 121, 2))
+        assert tiny.recorded_steps(copy / "snapshots.nc") == list(range(0, 81, 2))
         assert not list(copy.rglob(".*"))
     assert tiny.saved_steps(out), "No kill came after a checkpoint, so nothing was resumed."
