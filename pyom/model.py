@@ -1,6 +1,6 @@
 """The ocean on one rank's tile: built from settings, and stepped."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pyom.diagnostics import stability
 from pyom.diagnostics.budgets import Budgets
@@ -12,6 +12,7 @@ from pyom.forcing.everything import Forcing
 from pyom.forcing.ice_shelf import add_ice_load
 from pyom.forcing.rivers import add_rivers
 from pyom.forcing.surface import Surface
+from pyom.forcing.terms import OwnTerms
 from pyom.forcing.tides import Tides
 from pyom.frame.clock import Clock, parse_date
 from pyom.frame.context import Context
@@ -85,7 +86,8 @@ class Model:
         tides, sides = Tides(context, settings.tides) if settings.tides else None, None
         if settings.boundaries.open:
             sides = OpenSides(context, settings.boundaries, self.sea, self.water, separate_tide=tides is not None)
-        self.core = settings.build_core(context, initial, self.sea, self.water, Forcing(self.surface, sides, tides))
+        forcing = Forcing(self.surface, sides, tides, OwnTerms(context, settings.terms, self.sea, self.water))
+        self.core = settings.build_core(context, initial, self.sea, self.water, forcing)
         self.water.connect(self.core, self.surface.stress)
         self.budgets = Budgets(context, self.sea, self.water, self.core)
         offer_diagnostics(context, settings.diagnostics, self.sea, self.water, self.core, self.surface)
@@ -96,6 +98,7 @@ class Model:
         self.steps = 0
         self.one_level = True  # whether `before` is missing, so that the next step cannot be leapfrog
         self.bounds: list[stability.Bound] = []
+        self.after_step: list[Callable[[], None]] = []  # a user's callbacks
 
     def start(self, opening: dict[str, float] | None = None) -> None:
         """Get ready to step from the state as it is. `opening` goes on with the budgets of a checkpoint."""
@@ -126,6 +129,11 @@ class Model:
         stages = euler_backward(time, dt) if self.one_level else self.settings.time.filter.stages(self.steps, time, dt)
         if not stages[0].leapfrog:
             context.state.forget_before()
+        for look_back in context.lagged:
+            try:
+                look_back(stages[0])
+            except InputError as error:
+                refusal = refusal or error
         for stage in stages:
             self.core.advance(stage)
             for tally in context.tallies.values():
@@ -143,6 +151,8 @@ class Model:
                     raise refusal
         if wild or not abs(leak) <= _LEAK + _LEAK_PER_STEP * self.steps:
             raise self._blow_up(bool(wild), leak)
+        for action in self.after_step:
+            action()
         return [count > 0 for count in cast]
 
     def _blow_up(self, wild: bool, leak: float) -> BlowUpError:
@@ -150,7 +160,7 @@ class Model:
         if not wild:
             return BlowUpError(
                 f"Sea level is not conserved {when}: the volume is off by {leak:.2e} of itself, against the "
-                "water that came in. Unless a term of your own adds water, this is a fault in pyom or the machine."
+                "water that came in. This is a fault in pyom or the machine."
             )
         limits = {"u": FASTEST, "v": FASTEST} | {tracer.variable.name: tracer.bound for tracer in self.water.tracers}
         what = stability.wildest(self.context, limits)

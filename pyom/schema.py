@@ -18,6 +18,7 @@ from pyom.forcing.boundaries.settings import BoundarySettings
 from pyom.forcing.everything import Forcing
 from pyom.forcing.rivers import RiverSettings
 from pyom.forcing.settings import SurfaceSettings
+from pyom.forcing.terms import TermName, TermSettings
 from pyom.forcing.tides import TideSettings
 from pyom.frame.context import Context
 from pyom.frame.core import Core
@@ -64,6 +65,7 @@ class CaseSettings(Settings):
     boundaries: BoundarySettings = BoundarySettings()
     rivers: dict[str, RiverSettings] = {}  # noqa: RUF012
     tides: TideSettings | None = None
+    terms: dict[TermName, TermSettings] = {}  # noqa: RUF012
     tracers: TracerSettings
     mixing: Choice[VerticalMixing]
     output: dict[StreamName, StreamSettings] = {}  # noqa: RUF012

@@ -79,6 +79,7 @@ class BCore:
             "viscosity": inland(settings.viscosity.build(flow, water)),
             "sponge": open_sides.pull_on_shear(cells, per_size=True) if open_sides else None,
             "wind stress": wind_stress(flow, surface.stress),
+            **forcing.own.on_momentum(cells, per_size=True),
             "bottom drag": self._drag,
         }
         # The depth integral of these drives the sub-steps, which have their own Coriolis force.
@@ -136,6 +137,9 @@ class BCore:
         self.trends.take_shift(self._provisional, stage)
         sea.rotate()
         lap("time filter")
+
+    def take_velocity(self) -> None:
+        self.flow.take_velocity()
 
     def column_transports(self) -> Vector:
         self.flow.follow_sea_level()

@@ -45,12 +45,15 @@ class Flow:
         self.stretch = Stretch(*(context.plane() for _ in Stretch._fields))
         self._ssh, self._ssh_after = Levels(context.plane(), context.plane()), context.plane()
 
-        stretch = self.present_stretch()
-        x = state.levels(VARIABLES["transport_x"], column_sum(self.thickness * self.u.now) * stretch)
-        y = state.levels(VARIABLES["transport_y"], column_sum(self.thickness * self.v.now) * stretch)
+        x, y = state.levels(VARIABLES["transport_x"]), state.levels(VARIABLES["transport_y"])
         self.transport_before, self.transport = Vector(x.before, y.before), Vector(x.now, y.now)
         for name, field in (("u", self.u), ("v", self.v), ("transport_x", x), ("transport_y", y)):
             context.offer(name, field.now.view)
+        self.take_velocity()
+
+    def take_velocity(self) -> None:
+        for transport, velocity in zip(self.transport, self.now, strict=True):
+            transport[...] = column_sum(self.thickness * velocity) * self.present_stretch()
 
     def present_stretch(self) -> Array:
         ssh = self.sea.ssh.now + shifted(self.sea.ssh.now, east=1)

@@ -92,6 +92,7 @@ class CCore:
             "viscosity": inland(settings.viscosity.build(flow, water)),
             "sponge": open_sides.pull_on_shear(sides, per_size=False) if open_sides else None,
             "wind stress": wind_stress(flow, surface.stress),
+            **forcing.own.on_momentum(sides, per_size=False),
             "bottom drag": self._drag,
         }
         self.terms = {name: term for name, term in terms.items() if term}
@@ -178,6 +179,9 @@ class CCore:
     def _slope_of(self, height: Array) -> Term:
         flow, gravity = self.flow, self._context.constants.gravity
         return lambda band, stage: add_gradient(height, -gravity, flow.per_length, flow.tendency, band.cells)
+
+    def take_velocity(self) -> None:
+        self.flow.take_velocity()
 
     def column_transports(self) -> Vector:
         return self.flow.through_columns()

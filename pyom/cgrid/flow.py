@@ -58,7 +58,7 @@ class Component:
 
         self.velocity = state.levels(VARIABLES[name], initial.velocity(name))
         mean = Variable(f"{name}_mean", "m s-1", f"depth mean of {name}", name, time_levels=2, exchanged=True)
-        self.mean = state.levels(mean, column_sum(self.area * self.velocity.now) * self.per_section)
+        self.mean = state.levels(mean)
         self.tendency = context.whole_array()  # m/s2, and then the provisional velocity
         self.provisional, self.mean_after = context.plane(), context.plane()  # depth means
         self.drag = np.zeros_like(self.length)  # the rate at which the floor slows the depth mean, 1/s
@@ -95,6 +95,11 @@ class Flow:
         self.water: tuple[Array, Array]
         # What a rotated viscosity adds to the implicit coupling between levels, for each second.
         self.steep: Vector | None = None
+        self.take_velocity()
+
+    def take_velocity(self) -> None:
+        for c in self.components:
+            c.mean.now[...] = column_sum(c.area * c.velocity.now) * c.per_section
 
     def follow_sea_level(self) -> None:
         """Stretch the faces by the mean sea level on their two sides."""

@@ -21,22 +21,23 @@ MARKER = "<python "
 
 
 class Function:
-    """A Python function of those coordinates that its signature names."""
+    """A Python function of those coordinates that its signature names, or `of_the_state` too."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], of_the_state: bool = False) -> None:
         try:
             parameters = inspect.signature(function).parameters.values()
         except (TypeError, ValueError):
             raise ValueError("the function has no signature: wrap it, as in lambda x, y: f(x, y)") from None
         named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+        known = [p.name for p in named] if of_the_state else VARIABLES
         for p in named:
-            if p.default is p.empty and (p.name not in VARIABLES or p.kind is p.POSITIONAL_ONLY):
+            if p.default is p.empty and (p.name not in known or p.kind is p.POSITIONAL_ONLY):
                 raise ValueError(
                     f'the function\'s argument "{p.name}" cannot be supplied: '
                     f"it is called with keywords from among {', '.join(VARIABLES)}"
                 )
         self.function = function
-        self.names = frozenset(p.name for p in named if p.name in VARIABLES)
+        self.names = frozenset(p.name for p in named if p.name in known)
         self.required = frozenset(p.name for p in named if p.default is p.empty)
         name = getattr(function, "__name__", type(function).__name__).strip("<>")
         self.text = f"{MARKER}function {name} {_digest(function)}>"

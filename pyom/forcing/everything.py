@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pyom.forcing.boundaries.sides import OpenSides
 from pyom.forcing.surface import Surface
+from pyom.forcing.terms import OwnTerms
 from pyom.forcing.tides import Tides
 
 
@@ -12,3 +13,4 @@ class Forcing:
     surface: Surface
     sides: OpenSides | None
     tides: Tides | None
+    own: OwnTerms

@@ -80,6 +80,7 @@ class Context:
         self.at_start: list[Callable[[], None]] = []  # set-up that must wait, because it runs kernels
         self.each_step: list[Callable[[], None]] = []  # what follows the state at the start of every step
         self.forcing: list[Callable[[float], None]] = []  # what reads fields, given the middle of each step
+        self.lagged: list[Callable[[Stage], None]] = []  # what reads the older time level, before a step's stages
         self.tallies: dict[str, Tally] = {}
         self.wild = 0  # how many values this rank has seen go out of bounds
 

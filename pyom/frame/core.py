@@ -30,6 +30,9 @@ class Core(Protocol):
     def advance(self, stage: Stage) -> None:
         """Move sea level, velocity and the tracers on by one stage. The caller then exchanges halos."""
 
+    def take_velocity(self) -> None:
+        """Make what is kept of the depth-mean flow agree with a velocity, or sea level, that was set from outside."""
+
     def column_transports(self) -> Vector:
         """For diagnostics: the present [j, i] transports through east and north faces of columns, m3/s."""
 
