@@ -72,7 +72,7 @@ class Frame:
         method, grid = "time: mean" if average else "time: point", self._grid
         every = [*variables, *(variable for variable, _ in fixed)]
         constants = [*self._constants(), *((self._declare(v, grid.place(v.at)), values) for v, values in fixed)]
-        if grid.layers.follow_terrain and WATER_TOP not in (variable.name for variable in every):
+        if (grid.layers.follow_terrain or grid.has_cavities) and WATER_TOP not in (variable.name for variable in every):
             top = replace(self._model.context.outputs[WATER_TOP].variable, description="top of the water at rest")
             constants.append((self._declare(top, TRACER), self.own(top, -grid.depths.ceiling)))
         coordinates = list(self._coordinates())

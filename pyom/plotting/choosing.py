@@ -10,7 +10,7 @@ from pyom.plotting.views import Views
 
 Maker = Callable[[int], Panel]  # given a record
 
-_FIRST = ("ssh", SPEED, "temperature", "salinity", "streamfunction", "overturning")
+_FIRST = ("ssh", SPEED, "temperature", "salinity", "streamfunction", "overturning", "u", "v")
 _IN_SECTION = ("temperature", "u")
 _MOST_FIELDS = 10
 
@@ -43,6 +43,7 @@ def usual(views: Views, depth: float | None, section: str | None) -> Iterator[Ma
     tides = [name for name in names if name not in views.names]
     numbers = [name for name in names if name not in tides and source.dims(name) == ("time",)]
     fields = [name for name in names if name not in (*tides, *numbers)]
+    fields = [name for name in fields if name != "volume"] or fields
     fields.sort(key=lambda name: (*_FIRST, name).index(name))
     if depth is not None or section is not None:
         layered = [name for name in fields if source.layered(name) and len(source.data["z"]) > 1]

@@ -83,14 +83,14 @@ class Source:
             values = np.where(self._dry(record), np.nan, values)
         if not self.layered(name):
             return Field(values[None], y, x)
-        top = self.read("water_top", record) if self.sloping else None
+        top = self._top(record)
         return self._with_levels(name, values, (y, x), top)
 
     def current(self, record: int) -> tuple[Field, Field]:
         """u and v at the points where the depth is, which lie in the middle of the grid's cells."""
         lines, dry = self._lines("depth"), np.isnan(self.read("depth")) | self._dry(record)
         moved = [interpolated(np.nan_to_num(self.read(name, record)), self._lines(name), lines) for name in "uv"]
-        top = self.read("water_top", record) if self.sloping else None
+        top = self._top(record)
         u, v = (self._with_levels("u", values, lines, top) for values in moved)
         wet = ~np.all([np.isnan(self.field(name, record).moved(*lines).values) for name in "uv"], axis=0) & ~dry
         return replace(u, values=np.where(wet, u.values, np.nan)), replace(v, values=np.where(wet, v.values, np.nan))
@@ -99,7 +99,7 @@ class Source:
         """Of a variable at stations, which stand in a row along x."""
         values, floor = self.read(name, record)[:, None], self.read("depth")[None]
         row = Line("station", np.arange(values.shape[-1], dtype=float), 0.0, values.shape[-1], False, 1.0)
-        top = self.read("water_top", record)[None] if self.sloping else None
+        top = self._top(record)[None]
         return Field(values, row, row, *self._levels(name, floor, top))
 
     def _dry(self, record: int) -> NDArray[np.bool_] | bool:
@@ -110,24 +110,34 @@ class Source:
             return False
         return np.asarray(self.read("depth") + self.read(level, record) < _FILMS * drying["minimum_depth"])
 
+    def _top(self, record: int) -> Array:
+        """The height of the top of the water, where the file gives it; else that of flat levels at rest."""
+        return (
+            self.read("water_top", record)
+            if "water_top" in self.data
+            else np.zeros(self.data["area" if "area" in self.data else "depth"].shape)
+        )
+
     def _lines(self, name: str) -> tuple[Line, Line]:
         y, x = map(self.line, self.dims(name)[-2:])
         return y, x
 
-    def _with_levels(self, name: str, values: Array, lines: tuple[Line, Line], top: Array | None) -> Field:
-        depth, old = self.read("depth"), self._lines("depth")
-        if top is None:
-            floor = np.fmax.reduce([values for values, _ in neighbours(depth, old, lines)])
-        else:
-            floor, top = interpolated(depth, old, lines), interpolated(top, self._lines("water_top"), lines)
+    def _with_levels(self, name: str, values: Array, lines: tuple[Line, Line], top: Array) -> Field:
+        def to_these_points(values: Array, of: str) -> Array:
+            """Sloping levels take the mean of their neighbours, and steps reach as far as any of them."""
+            if self.sloping:
+                return interpolated(values, self._lines(of), lines)
+            return np.asarray(np.fmax.reduce([near for near, _ in neighbours(values, self._lines(of), lines)]))
+
+        floor, top = to_these_points(self.read("depth"), "depth"), to_these_points(top, "area")
         return Field(values, *lines, *self._levels(name, floor, top))
 
-    def _levels(self, name: str, floor: Array, top: Array | None) -> tuple[Array, Array]:
+    def _levels(self, name: str, floor: Array, top: Array) -> tuple[Array, Array]:
         """Heights and bounds. Flat levels are taken at rest."""
         z, z_top = self.data["z"].values, self.data["z_top"].values
         whole = np.append(z_top, 2 * z[-1] - z_top[-1])[:, None, None]
-        whole = whole + 0 * floor if top is None else top + whole * (floor + top)
-        bounds = np.maximum(whole, -floor)
+        whole = top + whole * (floor + top) if self.sloping else whole + 0 * floor
+        bounds = np.clip(whole, -floor, top)
         # Where tracers share their points with the depth, a partial cell has them at its own centre.
         cells = bounds if self.dims("depth") == self.horizontal else whole
         return bounds[:-1] if "z_top" in self.dims(name) else 0.5 * (cells[:-1] + cells[1:]), bounds

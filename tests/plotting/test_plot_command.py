@@ -90,3 +90,9 @@ def test_a_folder_without_output_is_refused(tmp_path):
     (tmp_path / "torn.nc").write_bytes(b"\x89HDF")
     with pytest.raises(pyom.InputError, match=r"Cannot read .*torn\.nc"):
         pyom.plot(tmp_path)
+
+
+def test_the_state_at_a_blow_up_can_be_drawn(tmp_path):
+    with pytest.raises(pyom.BlowUpError):
+        tiny.run(tmp_path, {"surface.stress_x": 1e200}, quiet=True)
+    assert pyom.plot(tmp_path / "blow-up.nc")[0].exists()

@@ -117,3 +117,22 @@ def test_cotidal_lines_radiate_from_an_amphidrome():
     for lag, lines in zip(range(0, 360, 30), axes.collections, strict=True):
         points = np.concatenate([path.vertices for path in lines.get_paths()]) @ [1, 1j]
         assert np.abs(np.angle(points * np.exp(-1j * np.radians(lag)))).max() < 1e-6
+
+
+@pytest.mark.parametrize("coordinate", ["z*", "sigma"])
+def test_a_section_ends_at_the_base_of_an_ice_shelf(tmp_path, coordinate):
+    changes = {"preset": "nemo", "vertical.coordinate": coordinate, "grid.ice_draft": 150.0} | tiny.steps(1)
+    tiny.run(tmp_path, changes, quiet=True)
+    with sources(tmp_path / "snapshots.nc") as (source,):
+        run = Views(source, None)
+        assert run.section("temperature", "y=75km", 0).y.max() == -150
+        assert np.nanmax(np.abs(run.map("temperature", 330.0, 0).values[1, 6:] - (15 - 3.3 + 75 / 200))) < 1e-9
+
+
+def test_dry_ground_is_drawn_as_land(tmp_path):
+    beach = {"grid.depth": "x / 1e4 - 20", "grid.wetting_drying": "directional", "time.step": 60.0}
+    changes = {"preset": "nemo", "vertical": {"levels": 1, "coordinate": "sigma"}} | beach | tiny.steps(1)
+    tiny.run(tmp_path, changes, quiet=True)
+    with sources(tmp_path / "snapshots.nc") as (source,):
+        assert not np.isnan(source.read("ssh", 0)).any()
+        assert (np.isnan(Views(source, None).map("ssh", None, 0).values) == (source.read("depth") < 0)).all()
