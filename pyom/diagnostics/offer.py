@@ -11,8 +11,11 @@ from pyom.diagnostics.term_budgets import TermBudgets
 from pyom.forcing.surface import Surface
 from pyom.frame.context import Context
 from pyom.frame.core import Core
+from pyom.frame.trends import PREFIXES
 from pyom.physics.sea_level import SeaLevel
 from pyom.tracers.water import Water
+
+_TAKEN = (*PREFIXES, "width_", "station")
 
 
 def offer_diagnostics(
@@ -24,3 +27,9 @@ def offer_diagnostics(
     TermBudgets(context, core, Circuits(context, core))
     offer_overturning(context, settings.basins, fluxes)
     offer_sections(context, settings.sections, core)
+    for tracer in water.tracers[2:]:
+        name = tracer.variable.name
+        if context.outputs[name].variable is not tracer.variable or name.startswith(_TAKEN):
+            context.inputs.refuse(
+                f"tracers.passive.{name}", "the output uses this name, or names like it. Choose another"
+            )

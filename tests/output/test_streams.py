@@ -81,3 +81,9 @@ def test_a_run_stopped_within_an_average_and_extended_writes_the_same_files(tmp_
 def test_an_unknown_variable_is_refused_with_the_nearest(tmp_path):
     with pytest.raises(pyom.InputError, match=r'output\.means\.variables: unknown variable "vortisity".*"vorticity"'):
         tiny.run(tmp_path, {"output.means.variables": ["vortisity"]})
+
+
+@pytest.mark.parametrize("name", ["omega", "power_plant"])
+def test_a_tracer_cannot_take_the_name_of_a_diagnostic(tmp_path, name):
+    with pytest.raises(pyom.InputError, match=f"passive.{name}: the output uses this name"):
+        tiny.run(tmp_path, {f"tracers.passive.{name}.initial": 1.0})
