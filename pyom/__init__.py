@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pyom.plotting.overview import plot
     from pyom.running.checking import Report, check
     from pyom.running.comparing import diff
+    from pyom.running.ocean import Callback, Ocean
     from pyom.running.simulation import Result, run
     from pyom.validation.suite import verify
 
@@ -26,6 +27,7 @@ _HOMES = {
     **dict.fromkeys(("Case", "list_cases", "load", "new"), "case"),
     **dict.fromkeys(("Result", "run"), "running.simulation"),
     **dict.fromkeys(("Report", "check"), "running.checking"),
+    **dict.fromkeys(("Callback", "Ocean"), "running.ocean"),
     "diff": "running.comparing",
     "import_setup": "importing.convert",
     "plot": "plotting.overview",
@@ -34,8 +36,10 @@ _HOMES = {
 
 __all__ = [
     "BlowUpError",
+    "Callback",
     "Case",
     "InputError",
+    "Ocean",
     "PyomError",
     "Report",
     "Result",

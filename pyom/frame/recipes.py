@@ -77,6 +77,8 @@ class Recipe:
     def checked(self, result: Any, time: float) -> Array:
         """What the function gave, as an array over the tile that is zero on land. Its halo may hold anything."""
         points = self._points
+        if result is None:
+            raise InputError(f"{self._key}: the function returns nothing. Does it lack a `return`?")
         try:
             values = np.where(points.wet, np.broadcast_to(np.asarray(result, float), points.wet.shape), 0.0)
         except (TypeError, ValueError):

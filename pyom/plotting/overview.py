@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from pyom.errors import InputError, StorageError
+from pyom.halo.launch import is_first_copy
 from pyom.plotting import choosing
 from pyom.plotting.sheets import save_animation, save_picture
 from pyom.plotting.source import Source, sources
@@ -33,7 +34,10 @@ def plot(
     `variable` is one name or several; by default each file gets an overview. `time` is a date, a time since the
     start, or a record's number, and by default the last. `depth` is in metres. `section` is like "lon=330", or
     the name of one in the case. `animate` makes a GIF of all records. `minus` is another run, to subtract.
+    Under `mpirun` the first rank draws, and the others return an empty list at once.
     """
+    if not is_first_copy():
+        return []
     names = [variable] if isinstance(variable, str) else list(variable)
     if depth is not None and (section is not None or not math.isfinite(depth)):
         raise InputError("depth: give a number of metres for a map, or else a section, but not both.")

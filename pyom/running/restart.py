@@ -21,7 +21,7 @@ from pyom.settings.tables import Table
 _ESSENTIAL = ("ssh", "u", "v", "temperature", "salinity")
 
 
-def save(checkpoints: Checkpoints, model: Model, outputs: Outputs) -> Path:
+def save(checkpoints: Checkpoints, model: Model, outputs: Outputs | None) -> Path:
     tile = model.grid.tile
     record = {
         "version": __version__,
@@ -33,10 +33,10 @@ def save(checkpoints: Checkpoints, model: Model, outputs: Outputs) -> Path:
         "one_level": model.one_level,
         "opening": model.budgets.opening,
         "limits": [astuple(bound) for bound in model.bounds],
-        "streams": outputs.saved(),
+        "streams": outputs.saved() if outputs else {},
     }
     share = Share(Box(tile.rows, tile.columns), tuple(Box(*idle) for idle in tile.adopted))
-    own = {name: array[OWN] for name, array in (model.context.state.arrays | outputs.sums).items()}
+    own = {name: array[OWN] for name, array in (model.context.state.arrays | (outputs.sums if outputs else {})).items()}
     return checkpoints.save(model.steps, own, tile.tiling.shape, share, record)
 
 

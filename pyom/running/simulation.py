@@ -2,13 +2,14 @@
 
 import os
 import shlex
+from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from pyom._version import __version__
 from pyom.case import Case, load
-from pyom.errors import BlowUpError, PyomError, StorageError
+from pyom.errors import BlowUpError, InputError, PyomError, StorageError
 from pyom.halo.launch import check_launcher
 from pyom.halo.team import Team, world
 from pyom.io.checkpoint import Checkpoints
@@ -20,6 +21,7 @@ from pyom.running.building import checked_model
 from pyom.running.folder import Folder
 from pyom.running.log import Log
 from pyom.running.loop import step_on
+from pyom.running.ocean import Callback, attach
 from pyom.running.outputs import Outputs
 from pyom.running.signals import listening
 from pyom.running.stopping import Stopper, all_or_none
@@ -41,6 +43,7 @@ def run(
     overwrite: bool = False,
     wall_time: str | float | None = None,
     quiet: bool = False,
+    callbacks: Iterable[Callback] = (),
 ) -> Result:
     """Run a case into the folder `out` (by default NAME-run), or resume the run that is there.
 
@@ -49,11 +52,14 @@ def run(
     """
     team = world()
     check_launcher(team.size)
+    calls = list(callbacks) if isinstance(callbacks, Iterable) else [callbacks]
+    if not all(isinstance(call, Callback) for call in calls):
+        raise InputError('callbacks: give a list like [pyom.Callback(report, every="1 day")].')
     with listening() as listener, all_or_none(team), closing(Log(team.rank == 0, quiet)) as log:
         stopper = Stopper(wall_time, listener)
         loaded = case if isinstance(case, Case) else team.on_first(lambda: load(case))
         folder = Folder(Path(os.path.expanduser(f"{loaded.name}-run" if out is None else out)))
-        result = Simulation(team, loaded, folder, log, stopper).run(overwrite)
+        result = Simulation(team, loaded, folder, log, stopper).run(overwrite, calls)
         team.barrier()  # a launcher may kill the other ranks as soon as one has left
     return result
 
@@ -68,7 +74,7 @@ class Simulation:
         self._budget: dict[str, float] = {}
         self._newest: tuple[int, Path] | None = None  # checkpoint, with its step
 
-    def run(self, overwrite: bool) -> Result:
+    def run(self, overwrite: bool, callbacks: Sequence[Callback] = ()) -> Result:
         team, folder, log = self._team, self._folder, self._log
         with lock(team, folder.path):
             start = self._admitted(overwrite)
@@ -79,7 +85,7 @@ class Simulation:
             self._prepare_folder(start)
             with closing(Outputs(model, folder, self._report)) as outputs, log.telling_of_compiles():
                 try:
-                    self._begin(start, outputs)
+                    self._begin(start, outputs, callbacks)
                     why = step_on(model, outputs, lambda: self._save(outputs), log, self._stopper)
                     outputs.finish(at_the_end=why is None)
                 except PyomError as error:
@@ -113,7 +119,7 @@ class Simulation:
         with team.together(), writing(folder.log):
             self._log.open(folder.log)
 
-    def _begin(self, start: Start, outputs: Outputs) -> None:
+    def _begin(self, start: Start, outputs: Outputs, callbacks: Sequence[Callback]) -> None:
         model, log = self._model, self._log
         log.say(
             f"pyom {__version__}: {self._case.name}, into {self._folder.path}",
@@ -128,6 +134,9 @@ class Simulation:
         else:
             model.start()
         log.say(*summary.warnings(model))
+        if callbacks:
+            log.say("The script has callbacks. If they set fields, case.toml alone does not repeat this run.")
+            attach(model, callbacks, resumed=bool(start.own))
         outputs.open(start.own.record["streams"] if start.own else {})
 
     def _save(self, outputs: Outputs) -> None:
