@@ -31,7 +31,9 @@ from pyom.settings.base import Coefficient, Scheme, Switch
 from pyom.settings.duration import FixedDuration, spoken
 
 _COURANT = 0.85  # of the chosen sub-step, as a fraction of the limit
-_DIFFUSION_SPEED = 0.02  # m/s, times the grid length
+_DIFFUSION_SPEED = 0.2  # m/s, times the grid length
+# The sub-steps hold the diffusion fixed, so from 0.14 of its own limit it feeds waves whose period is a few steps.
+_DIFFUSION_SHARE = 1 / 8
 
 
 class FreeSurface(Scheme):
@@ -44,7 +46,7 @@ class SplitExplicit(FreeSurface, name="split-explicit"):
     substep: FixedDuration | None = None
     """At most this long; a whole number of them make a step. By default it is chosen from the grid."""
     checkerboard: Coefficient | None = None
-    """A diffusivity of sea level that spares smooth slopes, m2/s. By default 0.02 m/s times the grid length."""
+    """A diffusivity of sea level that spares smooth slopes, m2/s. By default up to 0.2 m/s times the grid length."""
     diffusion: Coefficient = 0.0
     """A plain diffusivity of sea level, as in MRI.COM, m2/s. It wears down the slopes of currents too."""
     viscosity: Coefficient | None = None
@@ -57,7 +59,9 @@ class SplitExplicit(FreeSurface, name="split-explicit"):
 
         def coefficient(name: str, at: Position) -> Array:
             given, key = getattr(self, name), f"free_surface.{name}"
-            return lateral_coefficient(flow.context, given, key, 1, lambda size: _DIFFUSION_SPEED * size, at)
+            return lateral_coefficient(
+                flow.context, given, key, 1, lambda size: _DIFFUSION_SPEED * size, at, _DIFFUSION_SHARE
+            )
 
         return coefficient("diffusion", TRACER), coefficient("checkerboard", CORNER)
 

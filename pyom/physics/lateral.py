@@ -35,9 +35,13 @@ def lateral_coefficient(
     order: int,
     scaled: Callable[[Array], Array],
     at: Position = TRACER,
+    share: float = 1.0,
 ) -> Array:
-    """The [j, i] coefficient of the Laplacian to the power `order`. `scaled` is given the grid length."""
-    fastest = fastest_decay(context, order, at)
+    """The [j, i] coefficient of the Laplacian to the power `order`. `scaled` is given the grid length.
+
+    `share` is the part of the operator's own stability limit that the rest of the step leaves it.
+    """
+    fastest = fastest_decay(context, order, at) / share
 
     def stable() -> Array:
         return np.asarray(np.minimum(scaled(np.sqrt(context.grid.mesh.area(at))), ceiling(context, fastest)))

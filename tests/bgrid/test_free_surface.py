@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from pyom.bgrid.power_law import primary_weights, transport_weights
+from pyom.validation.rough import noise
 from tests.bits.table import islands
 from tests.pond import DEPTH, GRAVITY, LENGTH, K, Pond, assert_close, largest
 
@@ -23,6 +24,17 @@ def test_either_diffusion_wears_the_checkerboard_down_at_its_rate(key):
     assert largest(Pond("mricom", SQUARE | board).run()["ssh"]) == pytest.approx(0.1)
     pond = Pond("mricom", SQUARE | board | {f"free_surface.{key}": 500.0}).run()
     assert largest(pond["ssh"]) == pytest.approx(0.1 * np.exp(-8 * 500 * pond.time / CELL**2), rel=0.01)
+
+
+@pytest.mark.parametrize("courant", [1.5, 5])
+def test_surface_waves_die_away_under_the_largest_diffusion_and_viscosity_that_the_model_chooses(courant):
+    """In so shallow a sea the step is long, and both are at their ceilings."""
+    cell, depth = LENGTH / 24, 0.01
+    changes = {"grid.nx": 24, "grid.ny": 24, "grid.depth": depth, "initial.ssh": noise(1, -1e-9, 1e-9, of="x y")}
+    changes |= {"time.step": courant * cell / np.sqrt(GRAVITY * depth), "momentum.viscosity": "laplacian"}
+    pond = Pond("mricom", changes)
+    early, late = (np.std(pond.run(100)["u"]) for _ in range(2))
+    assert late < 0.5 * early
 
 
 def test_only_the_plain_diffusion_wears_down_a_geostrophic_current():
