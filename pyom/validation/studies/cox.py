@@ -79,7 +79,7 @@ class Cox(Study, name="cox", case="north-pacific"):
         return _STEPS[stable]
 
     def draw(self, outputs: Outputs, figure: "Figure") -> None:
-        """Where the paper's figure 9 is."""
+        """Near 250 m in the west, which takes in the paper's figures 9 and 10."""
         template = outputs["run"]["u"][-1]
         own = tuple(slice(size) for size in template.shape)
         ours, theirs = (
@@ -87,7 +87,7 @@ class Cox(Study, name="cox", case="north-pacific"):
             for flow in self._flows
         )
         first, second, third = figure.subplots(1, 3)
-        shade(first, ours, "Takano-Oonishi: u near 250 m, m/s", vmin=-0.2, vmax=0.2)
+        shade(first, ours, "Takano-Oonishi: u, m/s", vmin=-0.2, vmax=0.2)
         shade(second, theirs, "Cox", vmin=-0.2, vmax=0.2)
         shade(third, theirs - ours, "Cox less Takano-Oonishi", vmin=-0.05, vmax=0.05)
 
