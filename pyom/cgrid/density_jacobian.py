@@ -2,8 +2,8 @@
 
 Between two neighbouring centres, along a level or down a column, anomaly and depth are both cubics of the grid
 index, with the harmonic means of their differences as slopes, so that neither overshoots. The force is the exact
-integral of depth d(anomaly) down one column, along the level, and up the other. It is of fourth order for smooth
-fields, and zero for a density that is linear in depth.
+integral of depth d(anomaly) down one column, along the level, and up the other. Its error is of third order at the
+ends of the water and of fourth within, and zero for a density that is linear in depth.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ Four = tuple[float, float, float, float]
 
 
 class DensityJacobian(SlopingGradient, name="density-jacobian"):
-    """The cubic scheme of Shchepetkin and McWilliams (2003): the most accurate on sloping levels."""
+    """The cubic scheme of Shchepetkin and McWilliams (2003): accurate on steep slopes with no reference."""
 
     def stencil(self, band: Band) -> Patch:
         return _wider(band.cells)
