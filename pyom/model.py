@@ -1,13 +1,14 @@
 """The ocean on one rank's tile: built from settings, and stepped."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from pyom.diagnostics import stability
 from pyom.diagnostics.budgets import Budgets
 from pyom.diagnostics.offer import offer_diagnostics
 from pyom.errors import BlowUpError, InputError
 from pyom.fields import Period
-from pyom.forcing.boundaries.sides import OpenSides
+from pyom.forcing.boundaries.sides import MakeSide, OpenSides
 from pyom.forcing.everything import Forcing
 from pyom.forcing.ice_shelf import add_ice_load
 from pyom.forcing.rivers import add_rivers
@@ -20,6 +21,7 @@ from pyom.frame.core import FASTEST
 from pyom.frame.initial import Initial
 from pyom.frame.inputs import Inputs
 from pyom.frame.stepping import euler_backward
+from pyom.grid.relief import Match
 from pyom.grid.sizing import require_memory, scaled_step
 from pyom.halo.exchange import Exchange
 from pyom.halo.team import Team
@@ -33,14 +35,24 @@ from pyom.tracers.water import Water
 _LEAK, _LEAK_PER_STEP = 1e-12, 1e-16
 
 
+@dataclass(frozen=True)
+class Surroundings:
+    """What a parent model makes of a child's relief and open sides."""
+
+    match: Match | None = None
+    make_side: MakeSide | None = None
+
+
 class Model:
     """Building reads and checks every input, and compiles nothing. Then `start`, and `step` repeatedly.
 
     All calls are collective. `origin` is the time of step 0, in seconds from the case's start date.
     """
 
-    def __init__(self, settings: CaseSettings, team: Team, origin: float = 0.0) -> None:
-        self.settings, self.team = settings, team
+    def __init__(
+        self, settings: CaseSettings, team: Team, origin: float = 0.0, within: Surroundings | None = None
+    ) -> None:
+        self.settings, self.team, within = settings, team, within or Surroundings()
         size = settings.grid.nx, settings.grid.ny, settings.vertical.count
         require_memory(team, *size, len(settings.tracers.passive))
         start = parse_date(settings.time.start, settings.time.calendar)
@@ -52,6 +64,7 @@ class Model:
             settings.constants,
             inputs,
             list(settings.boundaries.open),
+            within.match,
         )
 
         if settings.linear:
@@ -85,7 +98,7 @@ class Model:
         add_rivers(context, settings.rivers, self.sea, self.water)
         tides, sides = Tides(context, settings.tides) if settings.tides else None, None
         if settings.boundaries.open:
-            sides = OpenSides(context, settings.boundaries, self.sea, self.water, separate_tide=tides is not None)
+            sides = OpenSides(context, settings.boundaries, self.sea, self.water, tides is not None, within.make_side)
         forcing = Forcing(self.surface, sides, tides, OwnTerms(context, settings.terms, self.sea, self.water))
         self.core = settings.build_core(context, initial, self.sea, self.water, forcing)
         self.water.connect(self.core, self.surface.stress)

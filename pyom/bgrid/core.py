@@ -59,8 +59,8 @@ class BCore:
         self.drag_law = settings.bottom_drag
         surface, open_sides = forcing.surface, forcing.sides
         self._faces = FaceTransports(flow, free_surface.diffusivity(flow), surface.load.height)
-        self._barotropic = Barotropic(flow, free_surface, open_sides, forcing.tides)
-        tide = self._barotropic.tide
+        self.barotropic = Barotropic(flow, free_surface, open_sides, forcing.tides)
+        tide = self.barotropic.tide
         self._basic = BasicFlow(context, flow.before, Vector(flow.thickness, flow.thickness)) if tide else None
         flow.rubbed = self._basic.velocity if self._basic else flow.before
         cells = [
@@ -91,7 +91,7 @@ class BCore:
 
     def advance(self, stage: Stage) -> None:
         flow, sea, water, lap = self.flow, self._sea, self._water, self._context.stopwatch.lap
-        tide, through_rim = self._barotropic.tide, self._barotropic.through_rim
+        tide, through_rim = self.barotropic.tide, self.barotropic.through_rim
         sea.predict(stage, *self._faces.through_columns(), through_rim, guess=stage.trial)
         flow.follow_sea_level()
         if tide and self._basic:
@@ -128,7 +128,7 @@ class BCore:
                 self._context.wild += rotate(*field, after, self._weights, FASTEST, band.behind)
             water.rotate(band, stage)
 
-        self._barotropic.advance(stage, self._force, self._faces.diffusive)
+        self.barotropic.advance(stage, self._force, self._faces.diffusive)
         for field, transport, provisional in zip((self.u, self.v), flow.transport, self._provisional, strict=True):
             columns = flow.wet_levels, flow.per_depth, flow.stretch.after
             self._context.wild += _replace_mean(

@@ -48,6 +48,7 @@ class Tide:
         self._exchange = Exchange(context.team, context.grid.tile, [self._ahead])
         self._handed = np.zeros((3, *flow.per_depth.shape))
         self.before = Vector(np.zeros_like(flow.per_depth), np.zeros_like(flow.per_depth))
+        self._begun: Array | None = None
         self._work = context.plane(), context.plane(), context.plane()
         self._friction, depth = tides.friction(CORNER), context.grid.depth()
         self._viscosity = MeanViscosity(context, settings.viscosity, "tides.viscosity", CORNER, depth, context.dt)
@@ -86,16 +87,37 @@ class Tide:
             transport[OWN] += handed[OWN]
 
     def _advance(self, stage: Stage) -> None:
-        flow, waves, dt, (x, y, keep) = self._flow, self.waves, stage.dt / len(self._weights), self._work
+        flow, dt, (x, y, keep) = self._flow, stage.dt / len(self._weights), self._work
         for n in (1, 2):
             self._viscosity.rub(self._ahead[n : n + 1])
         pull, cells = self._pull, self._context.whole.cells
         _drive(
             self._tides.height, pull, flow.transport, self._ahead, flow.per_depth, self._friction, dt, x, y, keep, cells
         )
-        for narrow, wide in zip((*self._ahead, x, y, keep), (*waves.now, *waves.drive[1:], waves.keep), strict=True):
+        start = (*self._ahead, x, y, keep)
+        for kept, field in zip(() if self._begun is None else self._begun, start, strict=False):
+            np.copyto(kept[OWN], field[OWN])
+        self._run(start, stage.time + stage.dt)
+
+    def keep_start(self) -> Array:
+        """From now on keep what the step ahead starts from: sea level and transports, their drive, and friction."""
+        if self._begun is None:
+            variable = Variable("tide_begun", "1", "the linear tide", time_levels=6, output=False)
+            self._begun = self._context.state.allocate(variable)
+        return self._begun
+
+    def repeat(self, time: float) -> Array:
+        """Take the step ahead again, from what was kept. Returns the change in the x, y and rim transports."""
+        change = -self._coming
+        self._run(tuple(self.keep_start()), time)
+        change += self._coming
+        return np.asarray(0.5 * change)
+
+    def _run(self, start: tuple[Array, ...], time: float) -> None:
+        waves = self.waves
+        for narrow, wide in zip(start, (*waves.now, *waves.drive[1:], waves.keep), strict=True):
             waves.widen(narrow, wide)
-        waves.run(self._weights, stage.time + stage.dt, dt, opening=False)
+        waves.run(self._weights, time, self._context.dt / len(self._weights), opening=False)
         for wide, narrow in zip((*waves.now, *waves.mean[1:]), (*self._ahead, *self._coming[:2]), strict=True):
             waves.narrow(wide, narrow)
         if waves.rim:

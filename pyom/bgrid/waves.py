@@ -13,7 +13,7 @@ from pyom.bgrid.flow import across, corner_sum
 from pyom.bgrid.grid import quarters
 from pyom.forcing.boundaries.rim import Rim
 from pyom.frame.context import Context
-from pyom.frame.substepping import inner, wide_halo
+from pyom.frame.substepping import Watcher, inner, wide_halo
 from pyom.grid.grid import OWN, quotient
 from pyom.grid.mesh import CORNER
 from pyom.halo.exchange import Exchange
@@ -64,6 +64,7 @@ class Substeps:
         # In sub-steps that are run singly: on the tile's own transports, and then with their halo.
         self.before_exchange: list[Action] = []
         self.after_exchange: list[Action] = []
+        self.watchers: list[Watcher] = []
 
     def widen(self, narrow: Array, wide: Array) -> None:
         np.copyto(inner(wide, self.halo), narrow[OWN])
@@ -73,16 +74,19 @@ class Substeps:
 
     def run(self, weights: Array, time: float, dt: float, opening: bool, averaged: bool = False) -> None:
         """One sub-step for each weight. An `opening` one moves momentum half as far, to stagger it from sea level."""
-        lap, rim, at_once = self._context.stopwatch.lap, self.rim, 1 if self._singly else self.halo
+        lap, rim = self._context.stopwatch.lap, self.rim
+        at_once = 1 if self._singly or self.watchers else self.halo
         self._means.fill(0.0)
+        self._show(0, time, dt)
         if rim:
             rim.begin()
         for m in range(0, len(weights), at_once):
             for action in self.before_exchange:
                 action(time + m * dt, dt)
-            lap("barotropic")
-            (self._exchange if m else self._exchange_all)()
-            lap("exchanges")
+            if self._singly or m % self.halo == 0:
+                lap("barotropic")
+                (self._exchange if m else self._exchange_all)()
+                lap("exchanges")
             for action in self.after_exchange:
                 action(time + m * dt, dt)
             if rim:
@@ -91,6 +95,11 @@ class Substeps:
             _substeps(*fields, weights[m : m + at_once], dt, opening and m == 0, averaged, self.mean)
             if rim:
                 rim.admit(self._old, self.now.ssh, time + m * dt, dt, weights[m])
+            self._show(m + 1, time, dt)
+
+    def _show(self, done: int, time: float, dt: float) -> None:
+        for watch in self.watchers:
+            watch(done, time, dt, [inner(field, self.halo) for field in self.now])
 
 
 @inline

@@ -11,7 +11,7 @@ from pyom.cgrid.flow import Flow
 from pyom.cgrid.shore import Shore
 from pyom.cgrid.substeps import CONTINUITY, FLUX, MOMENTUM, WHOLE, Columns, Faces
 from pyom.forcing.boundaries.rim import Rim
-from pyom.frame.substepping import inner, wide_halo
+from pyom.frame.substepping import Watcher, inner, wide_halo
 from pyom.grid.grid import OWN
 from pyom.halo.exchange import Exchange
 from pyom.halo.tiles import HALO
@@ -41,6 +41,7 @@ class ShallowWater:
         context, tile, team = flow.context, flow.grid.tile, flow.context.team
         self._context, self._advance, self.rim, self._shore = context, advance, rim, shore
         self.before_substep: list[Callable[[float, float], None]] = []  # given its time and length; needs a rim
+        self.watchers: list[Watcher] = []
         halo = self.halo = HALO if rim or shore else wide_halo(context)
         shape = tile.shape(halo)
         self.rings, self._means, fixed = np.zeros((3, 3, *shape)), np.zeros((4, *shape)), np.zeros((19, *shape))
@@ -90,12 +91,16 @@ class ShallowWater:
     def run(self, table: Array, time: float, dt: float) -> None:
         """One sub-step for each row of the table. The newest level is then in slot len(table) % 3."""
         self._means.fill(0.0)
+        self._show(0, time, dt)
         if self.rim or self._shore:
             self._run_singly(table, time, dt)
             return
-        for first in range(0, len(table), self.halo - 1):
-            self._fill_halo(first)
-            self._advance(*self.faces, self.sea, table, first, min(self.halo - 1, len(table) - first), dt, WHOLE)
+        at_once = 1 if self.watchers else self.halo - 1
+        for first in range(0, len(table), at_once):
+            if first % (self.halo - 1) == 0:
+                self._fill_halo(first)
+            self._advance(*self.faces, self.sea, table, first, min(at_once, len(table) - first), dt, WHOLE)
+            self._show(first + 1, time, dt)
 
     def _run_singly(self, table: Array, time: float, dt: float) -> None:
         rim, shore, fields = self.rim, self._shore, (*self.faces, self.sea, table)
@@ -117,6 +122,12 @@ class ShallowWater:
             if shore:
                 shore.hold_back(self.faces, m % 3, new, dt)
             self._advance(*fields, m, 1, dt, MOMENTUM)
+            self._show(m + 1, time, dt)
+
+    def _show(self, done: int, time: float, dt: float) -> None:
+        for watch in self.watchers:
+            u, v, ssh = inner(self.rings[:, done % 3], self.halo)
+            watch(done, time, dt, (ssh, u, v))
 
     def _fill_halo(self, substep: int) -> None:
         lap = self._context.stopwatch.lap

@@ -126,7 +126,7 @@ class Substepper(Solver):
         if sides:
             unit = np.ones(flow.grid.shape[1:])
             water.before_substep.append(lambda time, dt: sides.pull_on_mean(list(water.rings), unit, time, dt))
-        self._tide = Tide(flow, forces.tides, self._coriolis, sides.tidal if sides else None) if forces.tides else None
+        self.tide = Tide(flow, forces.tides, self._coriolis, sides.tidal if sides else None) if forces.tides else None
 
         carrying = np.zeros((3 if sides else 2, *flow.grid.tile.shape()))
         self._carrying, self._exchange_carrying = carrying, Exchange(context.team, flow.grid.tile, [carrying])
@@ -143,10 +143,10 @@ class Substepper(Solver):
         )
 
     def tide_before(self, stage: Stage) -> Vector | None:
-        if self._tide is None:
+        if self.tide is None:
             return None
-        self._tide.advance(stage)
-        return self._tide.before
+        self.tide.advance(stage)
+        return self.tide.before
 
     def advance(self, stage: Stage) -> Carrying:
         lap, table, dt = self._context.stopwatch.lap, self._tables[stage.leapfrog], stage.dt / self.count
@@ -174,8 +174,8 @@ class Substepper(Solver):
         water.widen(force, water.sea.source)
         for ring, start in zip(water.rings, (*(c.mean for c in flow.components), flow.sea.ssh), strict=True):
             water.widen(start.now if forward else start.before, ring)
-        if self._tide:
-            self._tide.take_from(water)
+        if self.tide:
+            self.tide.take_from(water)
         for ring, history in zip(water.rings, self._history, strict=False):
             inner(ring, water.halo)[:0:-1] += history[OWN]
 
@@ -186,8 +186,8 @@ class Substepper(Solver):
             water.narrow(faces.mean_flux, carrying[n])
         if water.rim:
             np.copyto(carrying[2][OWN], water.rim.inflow[OWN])
-        if self._tide:
-            self._tide.give_back(carrying)
+        if self.tide:
+            self.tide.give_back(carrying)
         for transport, passed in zip(carrying, self._passed, strict=True):
             forward = stage.leapfrog and not self.filtered
             across_two_steps(transport, forward, stage.asselin, passed, self._context.whole.cells)

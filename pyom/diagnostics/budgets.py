@@ -1,6 +1,6 @@
 """Global budgets, by exact sums: what the ocean holds, what has come in, and the difference."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,17 @@ from pyom.physics.sea_level import SeaLevel
 from pyom.physics.surface_flux import add_product
 from pyom.tracers.tracer import Tracer
 from pyom.tracers.water import Water
+
+IN_NESTS = "nested_volume"  # the tally of the water that two-way children hold, beyond what their parent shows
+
+
+@dataclass(frozen=True)
+class Finer:
+    """A model that replaces some columns of another. Each [j, i] array is on its own grid, from 0 to 1."""
+
+    budgets: "Budgets"
+    replaced: Array
+    share: Array  # of its own columns that lies within those
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,7 @@ class Budgets:
         ]
         self._raised = context.plane()
         self.opening: dict[str, float] = {}  # contents at the start, which checkpoints carry
+        self.finer: list[Finer] = []
         self._area = self._at_rest = self._lifted = 0.0
 
     @property
@@ -66,10 +78,8 @@ class Budgets:
 
     def record(self) -> dict[str, float]:
         contents = self._contents()
-        tracers = [account.tracer for account in self._accounts]
-        inputs = [self._with_sides(t.variable.name, t.flux.received + t.carried.received) for t in tracers]
-        planes = [self._core.kinetic_energy(), self._water_planes()[1], *inputs]
-        energy, water, *received = exact_sums(self._context.team, planes)
+        energy, water = exact_sums(self._context.team, [self._core.kinetic_energy(), self._water_planes()[1]])
+        received = self._whole(Budgets._inputs).values()
         record = {
             "mean_ssh": (contents["volume"] + self._lifted) / self._area,
             "kinetic_energy": self._context.constants.density * energy,
@@ -87,6 +97,8 @@ class Budgets:
     def _water_planes(self) -> list[Array]:
         self._raised.fill(0.0)
         add_product(1.0, self._cells.area, self._sea.ssh.now, self._raised)
+        if handed := self._context.tallies.get(IN_NESTS):
+            self._raised += handed.levels.now
         return [self._raised, self._with_sides("volume", self._sea.water.received)]
 
     def _with_sides(self, name: str, received: Array) -> Array:
@@ -95,12 +107,30 @@ class Budgets:
 
     def _contents(self) -> dict[str, float]:
         """Volume above the level of rest; and for each tracer, the integrals of it and of its magnitude."""
-        planes, stretch = {"volume": self._water_planes()[0]}, self._sea.present_stretch()
+        (volume,) = exact_sums(self._context.team, self._water_planes()[:1])
+        return {"volume": volume} | self._whole(Budgets._tracer_contents)
+
+    def _whole(self, find: Callable[["Budgets"], dict[str, Array]]) -> dict[str, float]:
+        """The sums of some planes, with those of finer models where they replace this one."""
+        planes, team = find(self), self._context.team
+        outside = 1.0 - sum(finer.replaced for finer in self.finer)
+        totals = np.array(exact_sums(team, [plane * outside for plane in planes.values()]))
+        for finer in self.finer:
+            inside = find(finer.budgets)
+            totals += exact_sums(team, [inside[name] * finer.share for name in planes])
+        return dict(zip(planes, totals.tolist(), strict=True))
+
+    def _inputs(self) -> dict[str, Array]:
+        tracers = {account.name: account.tracer for account in self._accounts}
+        return {n: self._with_sides(t.variable.name, t.flux.received + t.carried.received) for n, t in tracers.items()}
+
+    def _tracer_contents(self) -> dict[str, Array]:
+        planes, stretch = dict[str, Array](), self._sea.present_stretch()
         for account in self._accounts:
             volume, content, size = (np.zeros_like(stretch) for _ in range(3))
             _column_contents(self._cells.volume, account.tracer.levels.now, volume, content, size)
             planes |= {account.name: content * stretch, f"|{account.name}|": size * stretch}
-        return dict(zip(planes, exact_sums(self._context.team, list(planes.values())), strict=True))
+        return planes
 
 
 @kernel

@@ -1,6 +1,7 @@
 """What the barotropic solvers of both grids share: their wide halo, and how many sub-steps they take."""
 
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,6 +14,10 @@ from pyom.kernel import Array, kernel
 from pyom.settings.duration import Span
 
 _MOST_SUBSTEPS = 100_000
+
+# Called before a run of sub-steps and after each one. It is given how many are done, the run's first time, their
+# length, and sea level and the flow along x and y, without halos.
+Watcher = Callable[[int, float, float, Sequence[Array]], None]
 
 
 def wide_halo(context: Context) -> int:

@@ -10,7 +10,7 @@ from pyom.errors import InputError
 from pyom.fields import Points
 from pyom.frame.inputs import Inputs
 from pyom.grid.mesh import CORNER, EAST, NORTH, SIDES, TRACER, WIDE_HALO, Mesh, Position, axes, crop
-from pyom.grid.relief import Relief
+from pyom.grid.relief import Match, Relief
 from pyom.grid.settings import GridSettings, ParallelSettings
 from pyom.grid.smoothing import note_slope_ratio, smoothed
 from pyom.grid.vertical import Depths, Layers, Sigma, VerticalSettings, tops
@@ -74,11 +74,12 @@ class Grid(ABC):
         constants: Constants,
         inputs: Inputs,
         open_sides: Sequence[str] = (),
+        match: Match | None = None,
     ) -> Self:
         """Read the relief, and give each rank its tile. Collective."""
         team, yx = inputs.team, axes(settings, cls.tracers_on_edges)
         cls._refuse_misfits(settings, vertical, open_sides)
-        relief = Relief(settings, inputs, cls.depth_at, diagonal=cls.tracers_on_edges)
+        relief = Relief(settings, inputs, cls.depth_at, diagonal=cls.tracers_on_edges, match=match)
 
         def mesh_for(active: Mask, layout: tuple[int, int] | None) -> Mesh:
             tile = Tile(split(active, settings.wraps, team.size, layout), team.rank)

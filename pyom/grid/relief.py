@@ -4,10 +4,12 @@ The coastline decides the tiling, so it is found first, on provisional tiles. It
 rank knows for the whole grid, at a byte for each column.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from pyom.fields import Points
 from pyom.fields.spec import File
 from pyom.frame.inputs import Inputs
 from pyom.grid.mesh import Axis, Mesh, Position, crop
@@ -19,6 +21,8 @@ _KEY = "grid.depth"
 _TIDY_MINIMUM_DEPTH = 20.0
 _STAND_IN_DEPTH = 1000.0
 
+Match = Callable[[Points, Array], Array]  # from the depth as given to that which meets a parent's
+
 
 @dataclass(frozen=True)
 class Relief:
@@ -28,6 +32,7 @@ class Relief:
     inputs: Inputs
     at: Position
     diagonal: bool
+    match: Match | None = None
 
     @property
     def tidy(self) -> bool:
@@ -87,7 +92,9 @@ class Relief:
         return np.asarray((depth > drying.shore) & mesh.points(self.at, 0).wet & ~gaps)
 
     def _read(self, mesh: Mesh, halo: int) -> Array:
-        return self.inputs.fixed(self.settings.depth, _KEY, "depth", mesh.points(self.at, halo))
+        points = mesh.points(self.at, halo)
+        depth = self.inputs.fixed(self.settings.depth, _KEY, "depth", points)
+        return self.match(points, depth) if self.match else depth
 
 
 def _largest_sea(sea: Mask, yx: tuple[Axis, Axis], diagonal: bool) -> Mask:

@@ -33,19 +33,25 @@ class OpenSides:
     """If the model has a `separate_tide`, tidal constants go to its rim, and the rest to that of the basic flow."""
 
     def __init__(
-        self, context: Context, settings: BoundarySettings, sea: SeaLevel, water: Water, separate_tide: bool
+        self,
+        context: Context,
+        settings: BoundarySettings,
+        sea: SeaLevel,
+        water: Water,
+        separate_tide: bool,
+        make_side: "MakeSide | None" = None,
     ) -> None:
         self._context, self.pulls = context, list[Pull]()
         basic, tidal, taken = [], [], np.zeros(context.grid.shape[1:], bool)
         for name, boundary in settings.open.items():
-            side = _Side(context, name, boundary, separate_tide)
+            side = (make_side or OpenSide)(context, name, boundary, separate_tide)
             basic.append(side.edge(steady=True, tides=not separate_tide))
             tidal.append(side.edge(steady=False, tides=True) if separate_tide else basic[-1])
             side.carry_tracers(sea, water, side.rim & ~taken)
             taken |= side.rim
             self.pulls += [side.pull(n, water.seawater.uniform) for n in range(2)]
         self.basic, self.tidal = Rim(context, basic), Rim(context, tidal)
-        self.damps = any(_Side.damps_mean(boundary, separate_tide) for boundary in settings.open.values())
+        self.damps = any(OpenSide.damps_mean(boundary, separate_tide) for boundary in settings.open.values())
 
     def next_to_rim(self, at: Position) -> Mask:
         """The velocity points that touch a tracer column of the rim."""
@@ -81,7 +87,7 @@ class OpenSides:
                 pull.mean(flows[pull.component], scale, time, dt)
 
 
-class _Side:
+class OpenSide:
     def __init__(self, context: Context, name: str, settings: Boundary, separate_tide: bool) -> None:
         self._context, self._grid, self._name, self._settings = context, context.grid, name, settings
         self._key, self._separate_tide = f"boundaries.{name}", separate_tide
@@ -192,3 +198,6 @@ class _Side:
             initial: Callable[[], Array] = sites.pick(tracer.levels.now).view
             targets[name] = initial if field is None else given_outside(context, field, where, name, points)
         return targets
+
+
+MakeSide = Callable[[Context, str, Boundary, bool], OpenSide]
