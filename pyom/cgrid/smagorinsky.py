@@ -45,20 +45,20 @@ class Smagorinsky(Viscosity, name="smagorinsky"):
         metrics, viscosity = _metrics(flow), context.whole_array()
         stretch = Vector(*(c.stretch.before for c in flow.components))
         height = Vector(context.plane(), context.plane())
-        stress = Stresses(*(context.plane() for _ in Stresses._fields))
+        strain = Parts(*(context.window() for _ in Parts._fields))
+        stress = Parts(*(context.plane() for _ in Parts._fields))
 
         def measure(band: Band) -> None:
-            _measure(flow.rubbed, flow.area, volume, metrics, wall, law, stress.shear, viscosity, band.around)
+            _measure(flow.rubbed, flow.area, volume, metrics, wall, law, strain, viscosity, band.corners, band.around)
 
         def rub(band: Band, stage: Stage) -> None:
-            cells = flow.area, volume, stretch, metrics, wall
-            _rub(flow.rubbed, viscosity, *cells, height, stress, flow.tendency, band.cells)
+            _rub(strain, viscosity, flow.area, volume, stretch, metrics, height, stress, flow.tendency, band.cells)
 
         measured = Shared(measure)
         if self.diffusivity_ratio:
             diffuse = tracer_diffusion(context, flow.sea, water.stepped, viscosity, self.diffusivity_ratio)
             water.terms.append(("tracer diffusion", measured.before(diffuse)))
-        return measured.before(rub)
+        return measured.before(rub, afresh=True)
 
 
 class Metrics(NamedTuple):
@@ -74,8 +74,8 @@ class Metrics(NamedTuple):
     corner_area: Array
 
 
-class Stresses(NamedTuple):
-    """On one level: rates of strain times viscosity, and times thickness (divergence) or volume (the others)."""
+class Parts(NamedTuple):
+    """Rates of strain; or stresses: those times viscosity, and times thickness (divergence) or volume (the rest)."""
 
     divergence: Array
     tension: Array
@@ -126,20 +126,24 @@ def _measure(
     m: Metrics,
     wall: float,
     law: Law,
-    shear: Array,
+    strain: Parts,
     nu: Array,
+    corners: Patch,
     patch: Patch,
 ) -> None:
     """Equation 111."""
-    u, v = before
+    (u, v), shear = before, strain.shear
     for k in levels(patch):
-        for j in range(patch.south - 1, patch.north):
-            for i in range(patch.west - 1, patch.east):
-                shear[j, i] = _shear(u, v, area, m, wall, k, j, i)
+        for j in rows(corners):
+            for i in columns(corners):
+                shear[k, j, i] = _shear(u, v, area, m, wall, k, j, i)
         for j in rows(patch):
             for i in columns(patch):
-                mean_shear = 0.25 * ((shear[j - 1, i - 1] + shear[j - 1, i]) + (shear[j, i - 1] + shear[j, i]))
+                mean_shear = 0.25 * (
+                    (shear[k, j - 1, i - 1] + shear[k, j - 1, i]) + (shear[k, j, i - 1] + shear[k, j, i])
+                )
                 divergence, tension = _divergence(u, v, m, k, j, i), _tension(u, v, m, k, j, i)
+                strain.divergence[k, j, i], strain.tension[k, j, i] = divergence, tension
                 squares = divergence * divergence + tension * tension + mean_shear * mean_shear
                 nu[k, j, i] = viscosity_of(math.sqrt(0.5 * squares), law, j, i) * (volume[k, j, i] > 0.0)
 
@@ -165,19 +169,17 @@ def _rise(stress: Array, factor: Array, j: int, i: int, dj: int, di: int) -> flo
 
 @kernel
 def _rub(
-    before: Vector,
+    strain: Parts,
     nu: Array,
     area: Vector,
     volume: Array,
     stretch: Vector,
     m: Metrics,
-    wall: float,
     h: Vector,
-    stress: Stresses,
+    stress: Parts,
     tendency: Vector,
     patch: Patch,
 ) -> None:
-    u, v = before
     for k in levels(patch):
         for j in range(patch.south - 1, patch.north + 1):
             for i in range(patch.west - 1, patch.east + 1):
@@ -186,13 +188,13 @@ def _rub(
         for j in range(patch.south, patch.north + 1):
             for i in range(patch.west, patch.east + 1):
                 weight = nu[k, j, i] * min(min(h.x[j, i - 1], h.x[j, i]), min(h.y[j - 1, i], h.y[j, i]))
-                stress.divergence[j, i] = weight * _divergence(u, v, m, k, j, i)
-                stress.tension[j, i] = weight * m.centre_area[j, i] * _tension(u, v, m, k, j, i)
+                stress.divergence[j, i] = weight * strain.divergence[k, j, i]
+                stress.tension[j, i] = weight * m.centre_area[j, i] * strain.tension[k, j, i]
         for j in range(patch.south - 1, patch.north):
             for i in range(patch.west - 1, patch.east):
                 thinnest = min(min(h.x[j, i], h.x[j + 1, i]), min(h.y[j, i], h.y[j, i + 1]))
                 weight = _at_corner(nu, volume, k, j, i) * thinnest * m.corner_area[j, i]
-                stress.shear[j, i] = weight * _shear(u, v, area, m, wall, k, j, i)
+                stress.shear[j, i] = weight * strain.shear[k, j, i]
         for j in rows(patch):
             for i in columns(patch):
                 x = m.width.x[j, i] * (stress.divergence[j, i + 1] - stress.divergence[j, i])

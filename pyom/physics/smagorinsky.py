@@ -55,10 +55,12 @@ class Shared:
         self._work = work
         self._done: dict[Patch, tuple[Term, Stage]] = {}
 
-    def before(self, term: Term) -> Term:
+    def before(self, term: Term, afresh: bool = False) -> Term:
+        """A term that reads what the work leaves in windows needs it done `afresh`."""
+
         def both(band: Band, stage: Stage) -> None:
             by, when = self._done.pop(band.cells, (term, None))
-            if by is term or when is not stage:
+            if afresh or by is term or when is not stage:
                 self._work(band)
                 self._done[band.cells] = term, stage
             term(band, stage)
