@@ -128,7 +128,7 @@ class Barotropic:
 
 
 def _rub(viscosity: MeanViscosity, transport: Array, time: float, dt: float) -> None:
-    viscosity.rub(transport)
+    viscosity.rub(transport, dt)
 
 
 @kernel

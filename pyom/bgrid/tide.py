@@ -1,19 +1,21 @@
 """The linear tide on the B grid: sub-steps that are never averaged, beside those of the circulation.
 
 Leapfrog moves sea level by the transport in the middle of two steps, so the tide runs a step ahead of the model.
-What it hands over makes its part of the model's sea level exactly its own.
+What it hands over makes its part of the model's sea level exactly its own. The force on the water above the
+level of rest, which makes overtides and lets a surge change the tide, is handed to the circulation.
 """
 
 import math
 
 import numpy as np
 
-from pyom.bgrid.flow import Flow, across
+from pyom.bgrid.flow import Flow, across, corner_sum
 from pyom.bgrid.waves import Substeps
 from pyom.forcing.boundaries.rim import Rim
 from pyom.forcing.tides import TIDE_SSH, TIDE_U, TIDE_V, Friction, Tides, kept_by
 from pyom.frame.bands import Patch, columns, rows
 from pyom.frame.core import Vector
+from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage, rotate_plane
 from pyom.frame.substepping import across_two_steps, count_substeps, inner
 from pyom.frame.variables import Variable
@@ -31,10 +33,13 @@ class Tide:
 
     def __init__(self, flow: Flow, tides: Tides, rim: Rim | None, crossing: Array) -> None:
         context, settings, state = flow.context, tides.settings, flow.context.state
-        self._flow, self._tides, self._context = flow, tides, context
-        self.waves = Substeps(context, settings.loading * context.constants.gravity, rim, friction=True)
+        self._flow, self._context, self._loading = flow, context, settings.loading
+        self.waves = Substeps(context, settings.loading * context.constants.gravity, rim, tidal=True)
+        if rim:
+            rim.feel(settings.loading * context.constants.gravity)
         count = count_substeps(context, None, crossing * math.sqrt(settings.loading), _COURANT)
-        self._weights, tides.lead = np.full(count, 1 / count), context.dt * (1 - 0.5 / count)
+        self._weights = np.full(count, 1 / count)
+        self._equilibrium, self._equilibrium_ahead = tides.height(), tides.height(context.dt * (1 - 0.5 / count))
 
         def declare(name: str, levels: int, exchanged: bool = False) -> Variable:
             return Variable(
@@ -66,7 +71,13 @@ class Tide:
 
     def take_from(self, basic: Substeps, stage: Stage) -> None:
         """Leave the circulation in its sub-steps' arrays."""
+        flow, (x, y, rest) = self._flow, self._work
+        np.subtract(flow.sea.ssh.now, self.ssh.now, out=rest)
         rotate_plane(*self.ssh, self._ahead[0], stage.leapfrog, stage.asselin)
+        pull = self._equilibrium, self._loading, self._pull, flow.per_depth
+        _force_above_rest(rest, self.ssh, *pull, x, y, self._context.whole.cells)
+        for wide, force in zip(basic.drive[1:], (x, y), strict=True):
+            inner(wide, basic.halo)[...] += force[OWN]
         parts = self.ssh.before, *(field.now if stage.leapfrog else field.before for field in (self.x, self.y))
         for wide, part in zip(basic.now, parts, strict=True):
             inner(wide, basic.halo)[...] -= part[OWN]
@@ -89,11 +100,10 @@ class Tide:
     def _advance(self, stage: Stage) -> None:
         flow, dt, (x, y, keep) = self._flow, stage.dt / len(self._weights), self._work
         for n in (1, 2):
-            self._viscosity.rub(self._ahead[n : n + 1])
+            self._viscosity.rub(self._ahead[n : n + 1], stage.dt)
         pull, cells = self._pull, self._context.whole.cells
-        _drive(
-            self._tides.height, pull, flow.transport, self._ahead, flow.per_depth, self._friction, dt, x, y, keep, cells
-        )
+        column = flow.per_depth, flow.stretch.after, self._friction
+        _drive(self._equilibrium_ahead, pull, flow.transport, self._ahead, *column, dt, x, y, keep, cells)
         start = (*self._ahead, x, y, keep)
         for kept, field in zip(() if self._begun is None else self._begun, start, strict=False):
             np.copyto(kept[OWN], field[OWN])
@@ -133,6 +143,7 @@ def _drive(
     basic: Vector,
     tide: Array,
     per_depth: Array,
+    stretch: Array,
     friction: Friction,
     dt: float,
     x: Array,
@@ -143,6 +154,32 @@ def _drive(
     for j in rows(patch):
         for i in columns(patch):
             tilt_x, tilt_y = across(equilibrium, j, i)
-            x[j, i], y[j, i] = pull.x[j, i] * tilt_x, pull.y[j, i] * tilt_y
-            u, v = basic.x[j, i] + tide[1, j, i], basic.y[j, i] + tide[2, j, i]
-            keep[j, i] = kept_by(friction, math.sqrt(u * u + v * v) * per_depth[j, i], dt, j, i)
+            u, v, thinning = basic.x[j, i] + tide[1, j, i], basic.y[j, i] + tide[2, j, i], 1.0 / stretch[j, i]
+            speed = math.sqrt(u * u + v * v) * per_depth[j, i] * thinning
+            veering = friction.across[j, i] * speed * thinning
+            x[j, i] = pull.x[j, i] * tilt_x + veering * tide[2, j, i]
+            y[j, i] = pull.y[j, i] * tilt_y - veering * tide[1, j, i]
+            keep[j, i] = kept_by(friction, speed, dt * thinning, j, i)
+
+
+@kernel
+def _force_above_rest(
+    basic: Array,
+    tide: Levels,
+    equilibrium: Array,
+    loading: float,
+    pull: Vector,
+    per_depth: Array,
+    x: Array,
+    y: Array,
+    patch: Patch,
+) -> None:
+    """What the two solvers leave out of equations 6.78 and 6.79, with the tide in the middle of the step."""
+    for j in rows(patch):
+        for i in columns(patch):
+            tidal = 0.125 * (corner_sum(tide.before, j, i) + corner_sum(tide.now, j, i)) * per_depth[j, i]
+            whole = tidal + 0.25 * corner_sum(basic, j, i) * per_depth[j, i]
+            old, new = across(tide.before, j, i), across(tide.now, j, i)
+            lure, slope = across(equilibrium, j, i), across(basic, j, i)
+            x[j, i] = pull.x[j, i] * (whole * (lure[0] - 0.5 * loading * (old[0] + new[0])) - tidal * slope[0])
+            y[j, i] = pull.y[j, i] * (whole * (lure[1] - 0.5 * loading * (old[1] + new[1])) - tidal * slope[1])

@@ -24,7 +24,7 @@ Action = Callable[[float, float], None]  # given the time and the length of a su
 
 
 class Basin(NamedTuple):
-    """What is fixed, with the wide halo. All are at velocity points but the last."""
+    """What is fixed, with the wide halo. All are at velocity points but the last two."""
 
     depth: Array
     half_dx: Array
@@ -33,6 +33,7 @@ class Basin(NamedTuple):
     gravity_y: Array
     coriolis: Array
     per_area: Array  # of tracer cells
+    raised: float  # what each corner's sea level adds to the column: a quarter, or nothing if the waves are linear
 
 
 class Waves(NamedTuple):
@@ -44,22 +45,23 @@ class Waves(NamedTuple):
 
 
 class Substeps:
-    """Fill `now` and `drive`, `run`, and read `mean`. With `friction`, `keep` is what it leaves in a sub-step."""
+    """Fill `now` and `drive`, `run`, and read `mean`. `tidal` ones are linear, and friction leaves `keep` in each."""
 
     def __init__(
-        self, context: Context, gravity: float, rim: Rim | None, singly: bool = False, friction: bool = False
+        self, context: Context, gravity: float, rim: Rim | None, singly: bool = False, tidal: bool = False
     ) -> None:
         grid, mesh = context.grid, context.grid.mesh
         self._context, self.rim, self._singly = context, rim, singly or rim is not None
         halo = self.halo = HALO if self._singly else wide_halo(context)
         depth, dx, dy = grid.depth(halo), mesh.dx(CORNER, halo), mesh.dy(CORNER, halo)
         pull, per_area = gravity * (depth > 0), quotient(1.0, quarters((depth > 0) * dx * dy))
-        self._basin = Basin(depth, dx / 2, dy / 2, pull / dx, pull / dy, mesh.coriolis(CORNER, halo), per_area)
+        coriolis, raised = mesh.coriolis(CORNER, halo), 0.0 if tidal else 0.25
+        self._basin = Basin(depth, dx / 2, dy / 2, pull / dx, pull / dy, coriolis, per_area, raised)
         fields, self._means = np.zeros((7, *depth.shape)), np.zeros((3, *depth.shape))
         self.now, self.drive, self.mean = Waves(*fields[:3]), Waves(*fields[3:6]), Waves(*self._means)
         self.keep, self._old = fields[6], np.zeros(depth.shape if rim else (0, 0))
         self.keep.fill(1.0)
-        self._exchange_all = Exchange(context.team, grid.tile, [fields[: 6 + friction]], halo)
+        self._exchange_all = Exchange(context.team, grid.tile, [fields[: 6 + tidal]], halo)
         self._exchange = Exchange(context.team, grid.tile, [fields[:3]], halo)
         # In sub-steps that are run singly: on the tile's own transports, and then with their halo.
         self.before_exchange: list[Action] = []
@@ -88,7 +90,7 @@ class Substeps:
                 (self._exchange if m else self._exchange_all)()
                 lap("exchanges")
             for action in self.after_exchange:
-                action(time + m * dt, dt)
+                action(time + m * dt, 0.5 * dt if opening and m == 0 else dt)
             if rim:
                 np.copyto(self._old, self.now.ssh)
             fields = self.now, self.drive, self.keep, self._basin
@@ -105,7 +107,7 @@ class Substeps:
 @inline
 def _momentum(waves: Waves, drive: Waves, keep: Array, basin: Basin, dt: float, j: int, i: int) -> None:
     """Equations 6.9 to 6.16."""
-    column = basin.depth[j, i] + 0.25 * corner_sum(waves.ssh, j, i)
+    column = basin.depth[j, i] + basin.raised * corner_sum(waves.ssh, j, i)
     tilt_x, tilt_y = across(waves.ssh, j, i)
     turn = 0.5 * dt * basin.coriolis[j, i]
     x = waves.x[j, i] + turn * waves.y[j, i] + dt * (drive.x[j, i] - basin.gravity_x[j, i] * column * tilt_x)

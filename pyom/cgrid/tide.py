@@ -20,7 +20,7 @@ from pyom.frame.substepping import count_substeps, inner
 from pyom.frame.variables import Variable
 from pyom.grid.grid import OWN
 from pyom.halo.exchange import Exchange
-from pyom.kernel import Array, kernel
+from pyom.kernel import Array, inline, kernel
 from pyom.physics.depth_mean import MeanViscosity
 from pyom.physics.sea_level import outflow
 
@@ -32,9 +32,11 @@ class Tide:
 
     def __init__(self, flow: Flow, tides: Tides, coriolis: Array, rim: Rim | None) -> None:
         context, settings, shape = flow.context, tides.settings, flow.grid.shape[1:]
-        self._flow, self._tides, self._context = flow, tides, context
+        self._flow, self._context, self._equilibrium = flow, context, tides.height()
         gravity = settings.loading * context.constants.gravity
         self.water = ShallowWater(flow, coriolis, substeps.advance, rim, gravity=gravity, linear=True)
+        if rim:
+            rim.feel(gravity)
         needed = wave_frequency(flow) * math.sqrt(settings.loading) / substeps.LIMIT
         count = count_substeps(context, None, needed, _COURANT)
         self._table = substeps.table([substeps.AB3_AM4] * count, np.zeros(count), np.full(count, 1 / count))
@@ -68,10 +70,11 @@ class Tide:
         for n, (c, faces) in enumerate(zip(flow.components, water.faces, strict=True)):
             np.copyto(self.before[n], self._last[n] if stage.leapfrog else self._old[n])
             np.copyto(self._last[n], self._old[n])
-            self._viscosity[n].rub(self._fields[n])
-            whole = c.mean.now, flow.components[1 - n].mean.now
-            pull = self._tides.height, self._context.constants.gravity, c.per_length
-            _drive(*pull, *whole, self._friction[n], c.section, stage.dt / count, *c.step, force, keep, cells)
+            self._viscosity[n].rub(self._fields[n], stage.dt)
+            pull = self._equilibrium, self._context.constants.gravity, c.per_length
+            speeds = c.mean.now, flow.components[1 - n].mean.now, self._old[1 - n]
+            column = self._friction[n], c.section, flow.sea.ssh.now, c.per_depth
+            _drive(*pull, *speeds, *column, stage.dt / count, *c.step, force, keep, cells)
             water.widen(force, faces.force)
             water.widen(keep, faces.keep)
 
@@ -109,6 +112,13 @@ class Tide:
             carrying[2][OWN] += water.rim.inflow[OWN]
 
 
+@inline
+def _beside(across: Array, j: int, i: int, dj: int, di: int) -> float:
+    """The other component, at this one's point."""
+    jb, ib = j - di, i - dj
+    return float(0.25 * ((across[j, i] + across[j + dj, i + di]) + (across[jb, ib] + across[jb + dj, ib + di])))
+
+
 @kernel
 def _drive(
     equilibrium: Array,
@@ -116,8 +126,11 @@ def _drive(
     per_length: Array,
     along: Array,
     across: Array,
+    tide_across: Array,
     friction: Friction,
     section: Array,
+    ssh: Array,
+    per_depth: Array,
     dt: float,
     dj: int,
     di: int,
@@ -127,11 +140,12 @@ def _drive(
 ) -> None:
     for j in rows(patch):
         for i in columns(patch):
-            jb, ib = j - di, i - dj
-            v = 0.25 * ((across[j, i] + across[j + dj, i + di]) + (across[jb, ib] + across[jb + dj, ib + di]))
+            v = _beside(across, j, i, dj, di)
             speed = math.sqrt(along[j, i] * along[j, i] + v * v)
-            force[j, i] = gravity * (equilibrium[j + dj, i + di] - equilibrium[j, i]) * per_length[j, i]
-            keep[j, i] = kept_by(friction, speed, dt, j, i) if section[j, i] > 0.0 else 0.0
+            thinning = 1.0 / (1.0 + 0.5 * (ssh[j, i] + ssh[j + dj, i + di]) * per_depth[j, i])
+            veering = (di - dj) * friction.across[j, i] * speed * thinning * _beside(tide_across, j, i, dj, di)
+            force[j, i] = gravity * (equilibrium[j + dj, i + di] - equilibrium[j, i]) * per_length[j, i] + veering
+            keep[j, i] = kept_by(friction, speed, dt * thinning, j, i) if section[j, i] > 0.0 else 0.0
 
 
 @kernel

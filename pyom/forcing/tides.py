@@ -6,7 +6,8 @@ The tide has a solver of its own, so that its loading and friction leave the cir
 fields are the sum of the two. What is not linear, such as the tide's advection, falls to the circulation.
 """
 
-from typing import Annotated
+import math
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import pydantic
@@ -17,15 +18,17 @@ from pyom.forcing.boundaries.signal import rising
 from pyom.forcing.wave_drag import NoWaveDrag, WaveDrag
 from pyom.frame.context import Context
 from pyom.frame.variables import Variable
-from pyom.grid.grid import column_sum, quotient
+from pyom.grid.grid import column_sum, quotient, shifted
 from pyom.grid.mesh import Position
 from pyom.kernel import Array, inline, kernel
 from pyom.settings.base import Choice, Coefficient, NonNegative, Number, Settings
-from pyom.settings.duration import FixedDuration
+from pyom.settings.duration import FixedDuration, spoken
 
 TIDE_SSH = Variable("tide_ssh", "m", "the linear tide's part of sea level")
 TIDE_U = Variable("tide_u", "m s-1", "the linear tide's velocity along x", "u")
 TIDE_V = Variable("tide_v", "m s-1", "the linear tide's velocity along y", "v")
+
+_FEWEST_STEPS = 8  # to a period
 
 
 class TideSettings(Settings):
@@ -45,6 +48,8 @@ class TideSettings(Settings):
     """What self-attraction and loading leave of the tide's own pressure gradient."""
     drag: Coefficient = 2.5e-3
     """The quadratic drag of the floor on the tide."""
+    drag_angle: Annotated[Number, pydantic.Field(ge=0, le=30)] = 0.0
+    """That drag is turned by so many degrees, anticlockwise where the Coriolis parameter is positive."""
     wave_drag: Choice[WaveDrag] = NoWaveDrag()
     """The drag of internal waves. A global tide is far too strong without it."""
     viscosity: Coefficient | None = None
@@ -56,11 +61,17 @@ class TideSettings(Settings):
         return tuple(dict.fromkeys(names))
 
 
-class Tides:
-    """`lead` is set by the core: how long after the middle of a step it wants `height`, s."""
+class Friction(NamedTuple):
+    """[j, i] rates in the column at rest."""
 
+    waves: Array  # 1/s
+    along: Array  # of the floor's drag, for each m/s
+    across: Array  # its part that is turned anticlockwise
+
+
+class Tides:
     def __init__(self, context: Context, settings: TideSettings) -> None:
-        self._context, self.settings, self.lead = context, settings, 0.0
+        self._context, self.settings = context, settings
         points = context.grid.points()
         if settings.constituents and not points.spherical:
             context.inputs.refuse(
@@ -70,22 +81,37 @@ class Tides:
             context.inputs.refuse(
                 "tides", "the linear tide cannot work on ground that dries. Give the tide at the open boundaries alone"
             )
+        for name in settings.constituents:
+            if context.dt > (longest := 2 * math.pi / CONSTITUENTS[name].frequency / _FEWEST_STEPS):
+                cure = f"Shorten it to {spoken(60 * (longest // 60))} or less"
+                context.inputs.refuse(
+                    "time.step", f"{spoken(context.dt)} is too long to follow the {name} tide. {cure}"
+                )
         lon, lat = np.radians(points.x), np.radians(points.y)
         shapes = {1: np.sin(2 * lat), 2: np.cos(lat) ** 2}
         self._patterns = np.array([shapes[n] * wave(n * lon) for n in shapes for wave in (np.cos, np.sin)])
         given = 0.0 if settings.equilibrium is None else settings.equilibrium
         self._given = context.inputs.bind(given, "tides.equilibrium", "length", points)
-        self.height = np.zeros(points.x.shape)  # of the equilibrium tide, as the earth tide leaves it
-        context.forcing.append(self._update)
 
-    def friction(self, at: Position) -> "Friction":
-        context, key = self._context, "tides.drag"
-        per_depth = quotient(1.0, column_sum(context.grid.thickness_at(at)))
-        drag = context.inputs.coefficient(self.settings.drag, key, "any", context.grid.points(at))
-        return self.settings.wave_drag.piston(context, at) * per_depth, drag * per_depth
+    def height(self, lead: float = 0.0) -> Array:
+        """The equilibrium tide as the earth tide leaves it, kept up at `lead` seconds after the middle of each step."""
+        height = self._context.plane()
+        self._context.forcing.append(lambda time: self._update(time + lead, height))
+        return height
 
-    def _update(self, time: float) -> None:
-        settings, time = self.settings, time + self.lead
+    def friction(self, at: Position) -> Friction:
+        context, grid, angle = self._context, self._context.grid, math.radians(self.settings.drag_angle)
+        per_depth = quotient(1.0, column_sum(grid.thickness_at(at)))
+        drag = context.inputs.coefficient(self.settings.drag, "tides.drag", "any", grid.points(at)) * per_depth
+        if grid.has_cavities:  # the ice rubs as the floor does
+            ceiling = grid.depths.ceiling
+            drag *= 1 + (ceiling + shifted(ceiling, north=int(at.north), east=int(at.east)) > 0)
+        turn = angle * np.sign(grid.mesh.coriolis(at))
+        waves = self.settings.wave_drag.piston(context, at) * per_depth
+        return Friction(waves, drag * np.cos(turn), drag * np.sin(turn))
+
+    def _update(self, time: float, height: Array) -> None:
+        settings = self.settings
         species = {1: 0j, 2: 0j}
         for name in settings.constituents:
             constituent = CONSTITUENTS[name]
@@ -94,16 +120,16 @@ class Tides:
         factor = (
             settings.earth_tide * settings.amplitude * rising(time, settings.ramp.amount if settings.ramp else None)
         )
-        _combine(self._patterns, weights, self._given.at(time), factor, self.height)
-
-
-Friction = tuple[Array, Array]  # [j, i]: the rate of the wave drag, 1/s, and that of the floor for each m/s
+        _combine(self._patterns, weights, self._given.at(time), factor, height)
 
 
 @inline
 def kept_by(friction: Friction, speed: float, dt: float, j: int, i: int) -> float:
-    """What an implicit sub-step leaves of the tide's velocity. The speed is that of all the flow (equation 6.83)."""
-    return float(1.0 / (1.0 + dt * (friction[0][j, i] + friction[1][j, i] * speed)))
+    """What an implicit sub-step leaves of the tide's velocity. The speed is that of all the flow (equation 6.83).
+
+    For a column that is stretched, divide `dt` by its stretch.
+    """
+    return float(1.0 / (1.0 + dt * (friction.waves[j, i] + friction.along[j, i] * speed)))
 
 
 @kernel

@@ -72,6 +72,10 @@ class Rim:
         self.inflow = np.zeros(context.grid.shape[1:])
         self.most_lost = np.full_like(self.inflow, math.inf)  # m in a sub-step, for ground that may dry
 
+    def feel(self, gravity: float) -> None:
+        """For a solver whose gravity is not the Earth's, as under tidal loading. It sets the speed of waves."""
+        self._gravity = gravity
+
     def begin(self) -> None:
         self.inflow.fill(0.0)
 

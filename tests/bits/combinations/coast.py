@@ -20,7 +20,7 @@ BEACH = {
     "time.step": "300 s",
 }
 TIDES = {
-    "tides": {"amplitude": 20.0, "wave_drag": {"scheme": "roughness", "roughness": 100.0}},
+    "tides": {"amplitude": 20.0, "drag_angle": 10.0, "wave_drag": {"scheme": "roughness", "roughness": 100.0}},
     "output.compared.variables": [*DERIVED, "tide_ssh", "tide_u"],
 }
 SEPARATE = {"tides": {"constituents": [], "equilibrium": "1e-6 * x * sin(t / 7e3)"}}
