@@ -5,9 +5,10 @@ import json
 import math
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+import sys
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,8 @@ class Checkpoint:
     record: dict[str, Any]
     shapes: dict[str, tuple[int, ...]]
     """The global shape of each array."""
+    nests: dict[str, "Checkpoint"] = field(default_factory=dict)
+    """Those of the model's children, at the same time. Each is in a folder of its name beside this."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -63,7 +66,11 @@ class Checkpoint:
         for name, checksum in combine(team, sums).items():
             if checksum != manifest["arrays"][name]["checksum"]:
                 raise DamagedError(f"The checkpoint {path} is damaged: {name} fails its checksum.")
-        return cls(path, manifest["step"], (ny, nx), manifest["record"], shapes)
+        nests = {name: path.parent / name / file for name, file in manifest["record"].get("nests", {}).items()}
+        if lost := team.on_first(lambda: [nest for nest in nests.values() if not os.path.isfile(nest)]):
+            raise DamagedError(f"The checkpoint {path} is damaged: its part {lost[0]} is missing.")
+        opened = {name: cls.open(team, nest) for name, nest in nests.items()}
+        return cls(path, manifest["step"], (ny, nx), manifest["record"], shapes, opened)
 
     def read(self, name: str, box: Box) -> NDArray[np.float64]:
         """Any box of an array, with all its leading dimensions. Not collective."""
@@ -143,8 +150,22 @@ class Checkpoints:
         return None
 
     def clear(self) -> None:
-        """Delete all checkpoints, and nothing else."""
+        """Delete all checkpoints, those of their nests too, and nothing else."""
+        nests = self._team.on_first(lambda: sorted({name for path in self._listed() for name in _nests_of(path)}))
         self._team.on_first(lambda: self._delete([*self._listed(), *self._leftovers()]))
+        for name in nests:
+            self.of_nest(name).clear()
+
+    def of_nest(self, name: str) -> "Checkpoints":
+        """Those of a child. They stay until `keep_only` deletes them."""
+        return Checkpoints(self._team, self.folder / name, sys.maxsize)
+
+    def steps(self) -> list[int]:
+        """Of the checkpoints, oldest first."""
+        return self._team.on_first(lambda: [_step_of(path) for path in self._listed()])
+
+    def keep_only(self, steps: Collection[int]) -> None:
+        self._team.on_first(lambda: self._delete([path for path in self._listed() if _step_of(path) not in steps]))
 
     def _listed(self) -> list[Path]:
         """The checkpoints, oldest first."""
@@ -187,6 +208,17 @@ class Checkpoints:
         damaged = self._damaged - {path}
         whole = [each for each in self._listed() if each not in damaged]
         self._delete([*damaged, *whole[: whole.index(path) + 1][: -self._keep]])
+
+
+def _nests_of(path: Path) -> list[str]:
+    try:
+        return list(_read_manifest(path)["record"].get("nests", {}))
+    except InputError:
+        return []
+
+
+def _step_of(path: Path) -> int:
+    return int(path.stem.removeprefix("step-"))
 
 
 @contextmanager

@@ -109,6 +109,7 @@ class Model:
 
         self.exchange = Exchange(team, self.grid.tile, context.state.exchanged())
         self.steps = 0
+        self.branched = settings.initial.checkpoint is not None  # whether another run gave it its first state
         self.one_level = True  # whether `before` is missing, so that the next step cannot be leapfrog
         self.bounds: list[stability.Bound] = []
         self.after_step: list[Callable[[], None]] = []  # a user's callbacks

@@ -27,6 +27,7 @@ from pyom.frame.stepping import TimeSettings
 from pyom.grid.grid import Grid
 from pyom.grid.settings import GridSettings, ParallelSettings
 from pyom.grid.vertical import VerticalSettings
+from pyom.nesting.settings import NestName, NestSettings, ParentSettings
 from pyom.output.settings import BudgetSettings, CheckpointSettings, StreamName, StreamSettings
 from pyom.physics.mixing import VerticalMixing
 from pyom.physics.sea_level import SeaLevel
@@ -66,6 +67,8 @@ class CaseSettings(Settings):
     rivers: dict[str, RiverSettings] = {}  # noqa: RUF012
     tides: TideSettings | None = None
     terms: dict[TermName, TermSettings] = {}  # noqa: RUF012
+    nests: dict[NestName, NestSettings] = {}  # noqa: RUF012
+    parent: ParentSettings | None = None
     tracers: TracerSettings
     mixing: Choice[VerticalMixing]
     output: dict[StreamName, StreamSettings] = {}  # noqa: RUF012

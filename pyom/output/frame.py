@@ -37,7 +37,7 @@ class Frame:
         self._model, self._grid, self._mesh = model, model.grid, model.grid.mesh
         self._x, self._y = ("lon", "lat") if self._mesh.spherical else ("x", "y")
         start = model.clock.start
-        self._time = {
+        self.time_attrs = {
             "units": f"seconds since {start.year:04d}-{start.strftime('%m-%d %H:%M:%S')}",
             "calendar": start.calendar,
             "standard_name": "time",
@@ -45,7 +45,7 @@ class Frame:
             "axis": "T",
         }
         if start.calendar in ("standard", "proleptic_gregorian", "julian"):
-            self._time["units_metadata"] = "leap_seconds: none"
+            self.time_attrs["units_metadata"] = "leap_seconds: none"
         self._attrs = {
             "Conventions": "CF-1.11 SGRID-0.3",
             "title": model.settings.description or "pyom output",
@@ -85,7 +85,7 @@ class Frame:
             coordinates=coordinates,
             variables=[self._declare(v, grid.place(v.at), cell_methods=method) for v in variables],
             constants=constants,
-            time_attrs=self._time,
+            time_attrs=self.time_attrs,
             bounded=average,
             attrs=self._attrs,
             keep=keep,
@@ -100,7 +100,7 @@ class Frame:
             path,
             coordinates=[],
             variables=variables,
-            time_attrs=self._time,
+            time_attrs=self.time_attrs,
             attrs=self._attrs,
             keep=keep,
         )

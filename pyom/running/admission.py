@@ -17,8 +17,6 @@ from pyom.schema import CaseSettings
 from pyom.settings.report import dotted
 from pyom.settings.tables import Table, leaves
 
-# A run can start from another's checkpoint only if these are the same.
-_GEOMETRY = ("grid", "vertical", "constants.radius", "time.start", "time.calendar", "preset")
 _AFRESH = "Use --overwrite to start again here, or a new --out"
 
 
@@ -67,12 +65,7 @@ def admit(start: Start, model: Model, stated: Table, folder: Folder) -> None:
 
 
 def require_the_same_grid(source: Checkpoint, model: Model, stated: Table) -> None:
-    found = {
-        key: change
-        for key, change in changes.since(source, model, stated).items()
-        if changes.within(key, _GEOMETRY) and not changes.within(key, ["grid.coriolis"])
-    }
-    if found:
+    if found := changes.in_geometry(source, model, stated):
         raise InputError(f"initial.checkpoint: {source.path} is of another grid or calendar:\n{changes.listed(found)}")
 
 

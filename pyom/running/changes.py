@@ -1,5 +1,6 @@
 """How one resolved case differs from another, in what the ocean would feel."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +10,10 @@ from pyom.output.settings import content
 from pyom.schema import NOT_PHYSICS
 from pyom.settings.report import dotted
 from pyom.settings.tables import Table, flat
+
+# A run can start from another's checkpoint only if these are the same.
+_GEOMETRY = ("grid", "vertical", "constants.radius", "time.start", "time.calendar", "preset")
+_OF_NEST = re.compile(r"^(nests\.[^.]+\.set\.)+")
 
 Changes = dict[str, str]  # by key
 
@@ -23,7 +28,11 @@ def in_settings(old: Table, new: Table, stated: Table) -> Changes:
     found = {}
     for key in before | after:
         counts = key in before or key in given or key.removesuffix(".scheme") in given or within(key, objects)
-        if counts and before.get(key) != after.get(key) and not (within(key, NOT_PHYSICS) or key.endswith(".file")):
+        if (
+            counts
+            and before.get(key) != after.get(key)
+            and not (within(_OF_NEST.sub("", key), NOT_PHYSICS) or key.endswith(".file"))
+        ):
             found[key] = f"was {_shown(before.get(key))}, is now {_shown(after.get(key))}"
     return found
 
@@ -35,6 +44,13 @@ def since(checkpoint: Checkpoint, model: Model, stated: Table) -> Changes:
     if record["dt"] != model.clock.dt:
         found.setdefault("time.step", f"was {record['dt']:g} s, is now {model.clock.dt:g} s")
     return found | {key: "its file holds other data" for key in new if record["inputs"].get(key, new[key]) != new[key]}
+
+
+def in_geometry(checkpoint: Checkpoint, model: Model, stated: Table) -> Changes:
+    found = since(checkpoint, model, stated)
+    return {
+        key: change for key, change in found.items() if within(key, _GEOMETRY) and not within(key, ["grid.coriolis"])
+    }
 
 
 def in_streams(old: Table, new: Table) -> Changes:

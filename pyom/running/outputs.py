@@ -6,6 +6,9 @@ from typing import Any
 
 from pyom.kernel import Array
 from pyom.model import Model
+from pyom.nesting.family import Family
+from pyom.nesting.off_line import BandStream
+from pyom.nesting.settings import OFF_LINE
 from pyom.output.frame import Frame
 from pyom.output.harmonics import Harmonics
 from pyom.output.settings import BLOW_UP, BUDGET, StreamSettings
@@ -13,6 +16,8 @@ from pyom.output.station_frame import StationFrame
 from pyom.output.streams import Averages, BudgetStream, Snapshots, Stream
 from pyom.running.folder import Folder, case_text
 from pyom.settings.duration import parse
+
+BANDS = "bands"
 
 
 class Outputs:
@@ -22,6 +27,11 @@ class Outputs:
         self._model, self._folder, self._frame = model, folder, Frame(model, case_text(model.settings))
         self.streams = {name: self._stream(name, settings) for name, settings in model.settings.output.items()}
         self.streams[BUDGET] = BudgetStream(model, self._frame, folder.stream(BUDGET), report)
+        self.nests: dict[str, Outputs] = {}  # those of on-line children, which their own runs open and finish
+        for nest in model.nests if isinstance(model, Family) else ():
+            if nest.settings.coupling == OFF_LINE:
+                name, every = f"{nest.name}/{BANDS}", nest.settings.every or parse("1 step")
+                self.streams[name] = BandStream(model, nest.survey, self._frame, folder.stream(name), every)
 
     def _stream(self, name: str, settings: StreamSettings) -> Stream:
         model = self._model

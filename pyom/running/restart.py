@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import astuple
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from pyom.io.checkpoint import Checkpoint, Checkpoints
 from pyom.io.layout import Box, Share
 from pyom.kernel import Array
 from pyom.model import Model
+from pyom.nesting.family import children_of
 from pyom.running import changes
 from pyom.running.outputs import Outputs
 from pyom.settings.tables import Table
@@ -23,7 +25,7 @@ _ESSENTIAL = ("ssh", "u", "v", "temperature", "salinity")
 
 def save(checkpoints: Checkpoints, model: Model, outputs: Outputs | None) -> Path:
     tile = model.grid.tile
-    record = {
+    record: dict[str, Any] = {
         "version": __version__,
         "case": model.settings.as_table(),
         "inputs": model.inputs.fingerprints,
@@ -35,16 +37,33 @@ def save(checkpoints: Checkpoints, model: Model, outputs: Outputs | None) -> Pat
         "limits": [astuple(bound) for bound in model.bounds],
         "streams": outputs.saved() if outputs else {},
     }
+    for child in children_of(model):  # first, so that no checkpoint ever lacks its nests
+        name = child.nest.name
+        path = save(checkpoints.of_nest(name), child.model, outputs.nests[name] if outputs else None)
+        record.setdefault("nests", {})[name] = path.name
     share = Share(Box(tile.rows, tile.columns), tuple(Box(*idle) for idle in tile.adopted))
     own = {name: array[OWN] for name, array in (model.context.state.arrays | (outputs.sums if outputs else {})).items()}
-    return checkpoints.save(model.steps, own, tile.tiling.shape, share, record)
+    path = checkpoints.save(model.steps, own, tile.tiling.shape, share, record)
+    _prune_nests(checkpoints, model)
+    return path
 
 
-def resume(checkpoint: Checkpoint, model: Model, outputs: Outputs) -> list[str]:
+def _prune_nests(checkpoints: Checkpoints, model: Model) -> None:
+    for child in children_of(model):
+        its = checkpoints.of_nest(child.nest.name)
+        its.keep_only([step * child.nest.settings.refinement for step in checkpoints.steps()])
+        _prune_nests(its, child.model)
+
+
+def resume(checkpoint: Checkpoint, model: Model, outputs: Outputs | None) -> list[str]:
     """Go on with the run that wrote the checkpoint. Returns lines for the log."""
     record, lines = checkpoint.record, [f"Resuming from {checkpoint.path}, at step {checkpoint.step}."]
     missing = _read_state(checkpoint, model)
-    _read(checkpoint, model, outputs.sums)  # a new stream has none, and needs none
+    for child in children_of(model):
+        name = child.nest.name
+        told = resume(checkpoint.nests[name], child.model, outputs.nests[name] if outputs else None)
+        lines += [f"nests.{name}: {line}" for line in told]
+    _read(checkpoint, model, outputs.sums if outputs else {})  # a new stream has none, and needs none
     model.steps, model.one_level = checkpoint.step, record["one_level"] or bool(missing)
     model.start()
     model.budgets.opening.update(record["opening"])
@@ -66,9 +85,16 @@ def branch(checkpoint: Checkpoint, model: Model, stated: Table) -> list[str]:
     changed = changes.since(checkpoint, model, stated)
     changed = {key: line for key, line in changed.items() if not changes.within(key, ["initial"])}
     model.one_level = checkpoint.record["one_level"] or bool(missing or changed)
+    nested = []
+    for child in children_of(model):
+        saved, table = checkpoint.nests.get(child.nest.name), child.nest.case._table
+        same = saved and not changes.in_geometry(saved, child.model, table)
+        told = branch(saved, child.model, table) if saved and same else ["Starting from its parent's state."]
+        nested += [f"nests.{child.nest.name}: {line}" for line in told]
     model.start()
     line = f"Starting from {checkpoint.path}, at {model.clock.date(model.time)}, in place of the initial fields."
-    return [line, *_told(missing), *([f"These differ from that run:\n{changes.listed(changed)}"] if changed else [])]
+    differences = [f"These differ from that run:\n{changes.listed(changed)}"] if changed else []
+    return [line, *_told(missing), *differences, *nested]
 
 
 def _read_state(checkpoint: Checkpoint, model: Model) -> list[str]:

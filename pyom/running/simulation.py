@@ -21,6 +21,7 @@ from pyom.running.building import checked_model
 from pyom.running.folder import Folder
 from pyom.running.log import Log
 from pyom.running.loop import step_on
+from pyom.running.nests import NestRuns
 from pyom.running.ocean import Callback, attach
 from pyom.running.outputs import Outputs
 from pyom.running.signals import listening
@@ -79,20 +80,27 @@ class Simulation:
         with lock(team, folder.path):
             start = self._admitted(overwrite)
             model, first = self._model, start.own.step if start.own else 0
+            nests = NestRuns(model, folder, start)
             if any(team.gather_all(self._stopper.signalled)):
                 log.say(f"Stopped on a signal before the first step. Nothing in {folder.path} was changed.")
                 return Result(folder.path, False, first)
             self._prepare_folder(start)
-            with closing(Outputs(model, folder, self._report)) as outputs, log.telling_of_compiles():
+            outputs = Outputs(model, folder, self._report)
+            with closing(outputs), closing(nests), log.telling_of_compiles():
                 try:
+                    nests.prepare(outputs)
                     self._begin(start, outputs, callbacks)
+                    log.say(*nests.begin())
                     why = step_on(model, outputs, lambda: self._save(outputs), log, self._stopper)
                     outputs.finish(at_the_end=why is None)
+                    endings = nests.finish(at_the_end=why is None)
                 except PyomError as error:
+                    if isinstance(error, BlowUpError):
+                        nests.save_blow_up()
                     told = self._blown_up(error, outputs) if isinstance(error, BlowUpError) else error
                     log.record(str(told))
                     raise told from None
-            log.say(*summary.ending(model, self._budget, model.steps - first - 1))
+            log.say(*summary.ending(model, self._budget, model.steps - first - 1), *endings)
             log.say(summary.last_line(model, folder.path, why, overwrite))
         return Result(folder.path, why is None, model.steps)
 

@@ -4,7 +4,6 @@ import pickle
 import sys
 import traceback
 from pathlib import Path
-from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
@@ -14,12 +13,11 @@ from pyom.grid.grid import OWN
 from pyom.halo.exchange import Exchange
 from pyom.halo.team import Team, alone, world
 from pyom.io.checkpoint import Checkpoints
-from pyom.model import Model
+from pyom.nesting.family import Family, children_of
 from pyom.running import restart
 from tests.bits.table import table
 
 RANKS = 4
-NO_OUTPUTS = SimpleNamespace(sums={}, saved=dict)
 
 
 def outcome(model):
@@ -35,7 +33,10 @@ def outcome(model):
         fields[f"output {name}"] = values
     fields |= {f"budget {name}": np.array(value) for name, value in model.budgets.record().items()}
     place = np.s_[..., tile.rows.start : tile.rows.stop, tile.columns.start : tile.columns.stop]
-    return {
+    nested = {
+        f"{child.nest.name} {name}": part for child in children_of(model) for name, part in outcome(child.model).items()
+    }
+    return nested | {
         name: (place, values[OWN].copy()) if values.shape[-2:] == tile.shape() else (..., values)
         for name, values in fields.items()
     }
@@ -49,7 +50,7 @@ def finished(model, after_step=lambda: None):
 
 
 def started(case, team):
-    model = Model(case._settings, team)
+    model = Family(case, team)
     model.start()
     return model
 
@@ -95,14 +96,14 @@ def in_tiles(case, team, folder):
 
     def save():
         if model.steps == model.last_step // 2:
-            restart.save(Checkpoints(team, folder, 2), model, NO_OUTPUTS)
+            restart.save(Checkpoints(team, folder, 2), model, None)
 
     return finished(model, save)
 
 
 def restarted(case, team, folder):
-    model = Model(case._settings, team)
-    restart.resume(Checkpoints(team, folder, 2).newest(print), model, NO_OUTPUTS)
+    model = Family(case, team)
+    restart.resume(Checkpoints(team, folder, 2).newest(print), model, None)
     assert 0 < model.steps < model.last_step
     return finished(model)
 

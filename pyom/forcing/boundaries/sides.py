@@ -88,6 +88,8 @@ class OpenSides:
 
 
 class OpenSide:
+    may_be_land = False
+
     def __init__(self, context: Context, name: str, settings: Boundary, separate_tide: bool) -> None:
         self._context, self._grid, self._name, self._settings = context, context.grid, name, settings
         self._key, self._separate_tide = f"boundaries.{name}", separate_tide
@@ -97,7 +99,7 @@ class OpenSide:
         own = Sites.of(self.rim)
         sections = (Shape.of(context, name, own).width * Shape.of(context, name, own).depth)[:-1].tolist()
         self._section = math.fsum(value for part in context.team.gather_all(sections) for value in part)
-        if not self._section and context.inputs.sea_is_known:
+        if not (self._section or self.may_be_land) and context.inputs.sea_is_known:
             context.inputs.refuse(self._key, "that side is all land. Open another, or move the grid's edge")
         self._ramp = settings.ramp.amount if settings.ramp else None
 

@@ -1,0 +1,1 @@
+"""Nesting: a finer child within a parent model, whose open sides take their outside from it (MRI.COM 6.5.3)."""
