@@ -71,7 +71,7 @@ QUANTITIES = {
 
 def conversion(units: str, quantity: str) -> tuple[float, float]:
     """The scale and then the offset that bring values in these units to the model's."""
-    if quantity == "any":
+    if not QUANTITIES[quantity].units:
         return 1.0, 0.0
     word = re.sub(r"[\s_.()]|degrees?|deg|°", "", units.lower())
     if quantity == "temperature":

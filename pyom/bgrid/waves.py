@@ -83,14 +83,15 @@ class Substeps:
         if rim:
             rim.begin()
         for m in range(0, len(weights), at_once):
+            kick = 0.5 * dt if opening and m == 0 else dt
             for action in self.before_exchange:
-                action(time + m * dt, dt)
+                action(time + m * dt, kick)
             if self._singly or m % self.halo == 0:
                 lap("barotropic")
                 (self._exchange if m else self._exchange_all)()
                 lap("exchanges")
             for action in self.after_exchange:
-                action(time + m * dt, 0.5 * dt if opening and m == 0 else dt)
+                action(time + m * dt, kick)
             if rim:
                 np.copyto(self._old, self.now.ssh)
             fields = self.now, self.drive, self.keep, self._basin

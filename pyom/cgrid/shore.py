@@ -75,18 +75,8 @@ class Shore:
         ground, cells = self._ground, self._whole.cells
         for c, face, unlimited in zip(self._flow.components, faces, self._unlimited, strict=True):
             if isinstance(self._settings, Iterative):
-                _weaken(
-                    ground,
-                    ssh,
-                    self._share,
-                    face.midway,
-                    unlimited,
-                    *c.step,
-                    face.force,
-                    face.keep,
-                    face.gravity,
-                    cells,
-                )
+                limited = face.force, face.keep, face.gravity
+                _weaken(ground, ssh, self._share, face.midway, unlimited, dt, *c.step, *limited, cells)
             else:
                 _shut(
                     ground, ssh, face.velocity[slot], unlimited, self._ramp, dt, *c.step, face.force, face.keep, cells
@@ -149,11 +139,12 @@ def _iterate(
     patch: Patch,
 ) -> None:
     """NEMO iterates down from the full transports. Going up from none, every iterate is safe to stop at."""
+    dry = ground.film * (1.0 + 0.5 * _TOLERANCE)
     for j in rows(patch):
         for i in columns(patch):
             along_x = share[j, i - 1] * max(east[j, i - 1], 0.0) - share[j, i + 1] * min(east[j, i], 0.0)
             along_y = share[j - 1, i] * max(north[j - 1, i], 0.0) - share[j + 1, i] * min(north[j, i], 0.0)
-            spare = max(ground.column[j, i] + ssh[j, i] - ground.film, 0.0) * ground.area[j, i] * per_dt
+            spare = max(ground.column[j, i] + ssh[j, i] - dry, 0.0) * ground.area[j, i] * per_dt
             better[j, i] = min(
                 min(spare + (along_x + along_y), most[j, i]) / (_leaving(east, north, j, i) + _STOPPED), 1.0
             )
@@ -206,6 +197,7 @@ def _weaken(
     share: Array,
     midway: Array,
     unlimited: Array,
+    dt: float,
     dj: int,
     di: int,
     force: Array,
@@ -225,8 +217,8 @@ def _weaken(
             joined = (min(surface[0], surface[1]) > sill) & (max(thickness[0], thickness[1]) > dry)
             factor = 1.0 if joined else spilling if max(surface[0], surface[1]) > sill + dry else 0.0
             force[j, i], gravity[j, i] = factor * unlimited[0, j, i], factor * unlimited[2, j, i]
-            passing = share[j, i] if midway[j, i] > 0.0 else share[jj, ii] if midway[j, i] < 0.0 else 1.0
-            keep[j, i] = unlimited[1, j, i] * passing
+            coming = midway[j, i] + dt * (force[j, i] - gravity[j, i] * (ssh[jj, ii] - ssh[j, i]))
+            keep[j, i] = unlimited[1, j, i] * (share[j, i] if coming > 0.0 else share[jj, ii])
 
 
 @kernel

@@ -13,8 +13,9 @@ from pyom.grid.mesh import TRACER, Position
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array
 
-# Each limit is for its term alone, and terms add up. So one is blamed well before it is reached.
-_BLAMED, _ADVISED = 0.4, 0.3
+# Each limit is for its term alone, and terms add up. So one is blamed before it is reached, though
+# not as early as the 75% that a coefficient scaled by the model may use.
+_BLAMED, _ADVISED = 0.8, 0.3
 
 
 @dataclass(frozen=True)

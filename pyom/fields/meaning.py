@@ -61,7 +61,7 @@ def interpret(source: Source, spec: File, quantity: str, spherical: bool) -> Mea
 
 def _units(source: Source, spec: File, quantity: str, notes: list[str]) -> tuple[float, float]:
     units, wanted = spec.units or source.variable.text("units"), QUANTITIES[quantity].units
-    if quantity == "any":
+    if not wanted:
         return 1.0, 0.0
     values = source.sample[~np.isnan(source.sample)]
     if not units:

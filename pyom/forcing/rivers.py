@@ -76,7 +76,7 @@ def _add_river(context: Context, river: RiverSettings, key: str, mouth: Mask, se
         for name, (field, where) in fields.items()
         if field is not None
     }
-    admit(context, sea, water, inlet, targets)
+    admit(context, water, inlet, targets)
 
 
 def passive_fields(

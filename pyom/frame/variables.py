@@ -40,7 +40,15 @@ VARIABLES = {
         _turbulent("q2", "m2 s-2", "twice the turbulent kinetic energy"),
         _turbulent("q2l", "m3 s-2", "q2 times the turbulent length scale"),
         _turbulent("vertical_viscosity", "m2 s-1", "vertical viscosity", "ocean_vertical_momentum_diffusivity"),
-        Variable("earlier_viscosity", "m2 s-1", "that of the step before", vertical="top", time_levels=1, output=False),
+        Variable(
+            "earlier_viscosity",
+            "m2 s-1",
+            "that of the step before",
+            vertical="top",
+            time_levels=1,
+            exchanged=True,
+            output=False,
+        ),
         Variable(
             "vertical_diffusivity",
             "m2 s-1",

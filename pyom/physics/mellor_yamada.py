@@ -84,7 +84,7 @@ class Closure(Mixing):
     def advance(self, band: Band, stage: Stage) -> None:
         cells, stretch, volume = band.cells, self._column.stretch, self._context.grid.cells.volume
         self._seawater.n2(*self._water, self._n2, cells)
-        self._stirring.find(cells)
+        self._stirring.find(self._earlier, cells)
         carry(self.turbulence, self._sea.transports, self._faces, volume, stretch, stage.dt, *self._new, cells)
         step_columns(*self._new, self._column, self._drive, stage.dt, self._work, cells)
         coefficients(*self._new, self._n2, stretch, *self._least, self._new_viscosity, self.diffusivity, cells)

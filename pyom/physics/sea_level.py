@@ -46,7 +46,7 @@ class SeaLevel:
         self.exposure = np.where((self._cells.area > 0) & (context.grid.depths.ceiling <= 0), 1.0, 0.0)
         self.per_area = quotient(1.0, self._cells.area)
         self.rivers = np.zeros_like(self.per_area)  # m3/s
-        self._inlets: list[Inlet] = []
+        self.inlets: list[Inlet] = []
         self._inflow, self._rim, lift = np.zeros_like(self.rivers), grid.rim(), grid.lift()
         self._column = grid.depths.floor - grid.depths.ceiling
         self._first_wet = np.argmax(self._cells.volume > 0, axis=0) if grid.has_cavities else None
@@ -57,7 +57,7 @@ class SeaLevel:
         context.offer("volume", lambda: self._cells.volume * self.present_stretch())
 
     def add_inlet(self, inlet: Inlet) -> None:
-        self._inlets.append(inlet)
+        self.inlets.append(inlet)
         self._context.tally("volume")
 
     def present_stretch(self) -> Array:
@@ -67,7 +67,7 @@ class SeaLevel:
         """Rain and rivers, m/s: over the coming step, or over that and the last."""
         np.add(self.water.levels.before if both_halves else self.water.levels.now, self.water.levels.now, out=out)
         out *= 0.5
-        if self._inlets:
+        if self.inlets:
             add_product(1.0, self.rivers, self.per_area, out)
 
     def predict(
@@ -79,7 +79,7 @@ class SeaLevel:
         """
         around, per_depth, drying = self._context.whole.around, self._cells.per_depth, self._context.grid.drying
         _predict(self.ssh.before, east, north, self.water.levels, self.per_area, stage.span, self.after, around)
-        if self._inlets:
+        if self.inlets:
             np.add(self.rivers, 0.0 if through_rim is None else through_rim, out=self._inflow)
             _flow_in(self.ssh.before, self._rim, guess, self._cells.area, stage.span, self._inflow, self.after, around)
             np.multiply(self._inflow, stage.span, out=self._context.tally("volume").gain)
@@ -96,7 +96,7 @@ class SeaLevel:
     def close(self, stage: Stage, patch: Patch) -> None:
         """Find the transports between levels that the horizontal ones demand."""
         close_continuity(self._cells.volume, self.stretch.growth, 1 / stage.span, self.transports, patch)
-        for inlet in self._inlets:
+        for inlet in self.inlets:
             inlet.close(self._inflow, self.transports.up, self.transports.outflow, patch)
         if self._first_wet is not None:
             _seal(self._first_wet, self.transports.up, patch)

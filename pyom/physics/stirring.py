@@ -3,6 +3,9 @@
 Each is a mean of squares over the wet velocity points around. A component lies dj rows north and di columns east
 of the tracer point by half a cell, so those points are (j, i), (j - dj, i), (j, i - di) and (j - dj, i - di).
 They are four on the B grid, and two counted twice on the C grid.
+
+The shear is weighted by the viscosity at those points, so that turbulence gains what the flow lost there (Burchard,
+2002). With a column's own viscosity, still and turbulent columns could alternate, and momentum would not notice.
 """
 
 import math
@@ -19,6 +22,8 @@ from pyom.grid.mesh import Position
 from pyom.halo.tiles import Indices, Mask
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.drag import Friction
+
+_LEAST_VISCOSITY = 1e-30  # keeps 0 / 0 away on land
 
 
 class Span(NamedTuple):
@@ -53,11 +58,13 @@ class Stirring:
         self._any_covered = bool(self._covered.any())
         self._open = np.ones_like(exposure)
         self._lowest = [np.maximum(c.span.bottom - 1, 0) for c in (self._u, self._v)]
+        self._work, self._count = (Vector(context.plane(), context.plane()) for _ in range(2))
         self.shear, self.top_stress, self.bottom_stress = context.window(), context.plane(), context.plane()
 
-    def find(self, patch: Patch) -> None:
+    def find(self, viscosity: Array, patch: Patch) -> None:
+        """`viscosity` is that under which the shear came about."""
         u, v, (along_x, along_y) = self._u, self._v, self._friction
-        _shear(u, v, self.shear, patch)
+        _shear(u, v, viscosity, self._work, self._count, self.shear, patch)
         _wind(u, v, self._wind, self._exposure, self.top_stress, self.bottom_stress, patch)
         if along_x and along_y:
             lowest_u, lowest_v = self._lowest
@@ -81,29 +88,37 @@ def within(span: Span, k: int, j: int, i: int) -> bool:
 
 
 @inline
-def _jump(c: Component, k: int, j: int, i: int) -> tuple[float, float]:
-    """The squared difference across an interface, and whether it counts."""
-    difference = c.velocity[k - 1, j, i] - c.velocity[k, j, i]
-    counts = 1.0 if within(c.span, k, j, i) else 0.0
-    return counts * difference * difference, counts
+def _dissipate(c: Component, viscosity: Array, k: int, work: Array, count: Array, patch: Patch) -> None:
+    """At the velocity points around a patch: viscosity times the squared jump, and whether the interface counts."""
+    for j in range(patch.south - c.dj, patch.north):
+        for i in range(patch.west - c.di, patch.east):
+            row = viscosity[k, j, i] + viscosity[k, j, i + c.di]
+            north = viscosity[k, j + c.dj, i] + viscosity[k, j + c.dj, i + c.di]
+            jump = c.velocity[k - 1, j, i] - c.velocity[k, j, i]
+            count[j, i] = 1.0 if within(c.span, k, j, i) else 0.0
+            work[j, i] = count[j, i] * 0.25 * (row + north) * jump * jump
 
 
 @inline
-def _jumps(c: Component, k: int, j: int, i: int) -> tuple[float, float]:
-    here, west = _jump(c, k, j, i), _jump(c, k, j, i - c.di)
-    south, beyond = _jump(c, k, j - c.dj, i), _jump(c, k, j - c.dj, i - c.di)
-    return (here[0] + west[0]) + (south[0] + beyond[0]), max((here[1] + west[1]) + (south[1] + beyond[1]), 1.0)
+def _total(field: Array, c: Component, j: int, i: int) -> float:
+    return float((field[j, i] + field[j, i - c.di]) + (field[j - c.dj, i] + field[j - c.dj, i - c.di]))
 
 
 @kernel
-def _shear(u: Component, v: Component, shear: Array, patch: Patch) -> None:
+def _shear(
+    u: Component, v: Component, viscosity: Array, work: Vector, count: Vector, shear: Array, patch: Patch
+) -> None:
     for j in rows(patch):
         for i in columns(patch):
             shear[0, j, i] = 0.0
-        for k in range(1, patch.levels):
+    for k in range(1, patch.levels):
+        _dissipate(u, viscosity, k, work.x, count.x, patch)
+        _dissipate(v, viscosity, k, work.y, count.y, patch)
+        for j in rows(patch):
             for i in columns(patch):
-                (along_x, count_x), (along_y, count_y) = _jumps(u, k, j, i), _jumps(v, k, j, i)
-                shear[k, j, i] = (along_x * count_y + along_y * count_x) / (count_x * count_y)
+                count_x, count_y = max(_total(count.x, u, j, i), 1.0), max(_total(count.y, v, j, i), 1.0)
+                lost = _total(work.x, u, j, i) * count_y + _total(work.y, v, j, i) * count_x
+                shear[k, j, i] = lost / (count_x * count_y * max(viscosity[k, j, i], _LEAST_VISCOSITY))
 
 
 @inline

@@ -140,8 +140,8 @@ def _output(model: Model, tiling: Tiling) -> dict[str, float]:
 
 def _limit(bound: stability.Bound, dt: float) -> str:
     if math.isinf(bound.seconds):
-        return f"  {bound.name:24} none"
-    return f"  {bound.name:24} {spoken(bound.seconds):14} the step is {dt / bound.seconds:.0%} of it, at {bound.place}"
+        return f"  {bound.name:26} none"
+    return f"  {bound.name:26} {spoken(bound.seconds):14} the step is {dt / bound.seconds:.0%} of it, at {bound.place}"
 
 
 def _size(size: float) -> str:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Context, Term
+from pyom.frame.sites import Sites, in_rows
 from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage
 from pyom.kernel import Array, inline, kernel
@@ -35,6 +36,8 @@ class FluxCorrected(Advection, name="fct"):
 
         def advect(band: Band, stage: Stage) -> None:
             _share(tracer.levels, sea.transports, volume, sea.stretch.after, 1 / stage.span, shares, band.around)
+            for inlet in sea.inlets:
+                _upstream_only(inlet.sites, shares, band.around)
             _advect(tracer.levels, sea.transports, shares, tracer.tendency, band.cells)
 
         return advect
@@ -94,6 +97,14 @@ def _share(
                 capacity = volume[k, j, i] * stretch[j, i] * per_span
                 shares.raising[k, j, i] = min(max(capacity * highest - gain, 0.0), raising) / raising
                 shares.lowering[k, j, i] = min(max(gain - capacity * lowest, 0.0), lowering) / lowering
+
+
+@kernel
+def _upstream_only(sites: Sites, shares: Shares, patch: Patch) -> None:
+    """The bounds know nothing of water that comes in from the side, so its cells take no corrections."""
+    for n in in_rows(sites, patch):
+        for k in levels(patch):
+            shares.raising[k, sites.j[n], sites.i[n]] = shares.lowering[k, sites.j[n], sites.i[n]] = 0.0
 
 
 @inline

@@ -1,7 +1,7 @@
 """What water from outside does to a tracer: where it flows in, and where a sponge draws the tracer towards it.
 
-Water leaves with its cell's own value, which is upstream advection (Blumberg and Mellor, 1987). What enters is
-mixed in after the rest of the step, so it makes no new extreme. The budgets count both.
+Water leaves with its cell's own value and enters with that outside, which is upstream advection (Blumberg and
+Mellor, 1987). A sponge acts after the rest of the step, so it makes no new extreme. The budgets count both.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ import numpy as np
 from pyom.fields import Field, Points
 from pyom.fields.seawater import TYPICAL_SALINITY, absolute_salinity, conservative_temperature
 from pyom.frame.bands import Band, Patch, levels
-from pyom.frame.context import Context
+from pyom.frame.context import Context, Term
 from pyom.frame.sites import Sites, in_columns, in_rows
 from pyom.frame.stepping import Stage
 from pyom.kernel import Array, kernel
@@ -38,56 +38,58 @@ def given_outside(context: Context, field: Field, key: str, name: str, points: P
     return lambda: values
 
 
-def admit(context: Context, sea: SeaLevel, water: Water, inlet: Inlet, targets: dict[str, Target]) -> None:
+def admit(context: Context, water: Water, inlet: Inlet, targets: dict[str, Target]) -> None:
     """Let every tracer pass an inlet. One without a target comes in with its cell's own value."""
-    volume, stretch = context.grid.cells.volume, sea.stretch.after
-    gains = [context.tally(tracer.variable.name).gain for tracer in water.stepped]
+    for tracer in water.stepped:
+        water.terms.append(("inflow", _passage(context, tracer, inlet, targets.get(tracer.variable.name))))
+
+
+def _passage(context: Context, tracer: Tracer, inlet: Inlet, target: Target | None) -> Term:
+    gain, c = context.tally(tracer.variable.name).gain, tracer.levels.before
 
     def carry(band: Band, stage: Stage) -> None:
-        for tracer, gain in zip(water.stepped, gains, strict=True):
-            _carry(inlet.sites, inlet.by_level, tracer.levels.before, stage.span, tracer.tendency, gain, band.cells)
+        outside = target() if target else None
+        _carry(inlet.sites, inlet.by_level, c, outside, stage.span, tracer.tendency, gain, band.cells)
 
-    water.terms.append(("inflow", carry))
-    for tracer in water.stepped:
-        if target := targets.get(tracer.variable.name):
-            _exchange(context, water, tracer, inlet.sites, inlet.by_level, target, volume, stretch)
+    return carry
 
 
 def relax(context: Context, sea: SeaLevel, water: Water, sites: Sites, rate: Array, targets: dict[str, Target]) -> None:
     """Draw the tracers towards their targets, at an [n] rate in 1/s."""
-    volume = context.grid.cells.volume
-    swapped = rate * sites.pick(volume)
+    swapped = rate * sites.pick(context.grid.cells.volume)
     for tracer in water.stepped:
         if target := targets.get(tracer.variable.name):
-            _exchange(context, water, tracer, sites, swapped, target, volume, sea.stretch.after)
+            water.amendments.append(_swapping(context, tracer, sites, swapped, target, sea.stretch.after))
 
 
-def _exchange(
-    context: Context,
-    water: Water,
-    tracer: Tracer,
-    sites: Sites,
-    inflow: Array,
-    target: Target,
-    volume: Array,
-    stretch: Array,
-) -> None:
-    gain = context.tally(tracer.variable.name).gain
+def _swapping(context: Context, tracer: Tracer, sites: Sites, swapped: Array, target: Target, stretch: Array) -> Term:
+    gain, volume = context.tally(tracer.variable.name).gain, context.grid.cells.volume
 
     def mix(band: Band, stage: Stage) -> None:
-        _mix_in(sites, inflow, target(), volume, stretch, stage.span, tracer.tendency, gain, band.cells)
+        _mix_in(sites, swapped, target(), volume, stretch, stage.span, tracer.tendency, gain, band.cells)
 
-    water.amendments.append(mix)
+    return mix
 
 
 @kernel
-def _carry(sites: Sites, inflow: Array, c: Array, span: float, tendency: Array, gain: Array, patch: Patch) -> None:
+def _carry(
+    sites: Sites,
+    inflow: Array,
+    c: Array,
+    outside: Array | None,
+    span: float,
+    tendency: Array,
+    gain: Array,
+    patch: Patch,
+) -> None:
     for n in in_rows(sites, patch):
         j, i = sites.j[n], sites.i[n]
         if in_columns(i, patch):
             for k in levels(patch):
-                tendency[k, j, i] += inflow[k, n] * c[k, j, i]
-                gain[j, i] += span * inflow[k, n] * c[k, j, i]
+                entering = c[k, j, i] if outside is None else outside[k, n]
+                flux = inflow[k, n] * (entering if inflow[k, n] > 0.0 else c[k, j, i])
+                tendency[k, j, i] += flux
+                gain[j, i] += span * flux
 
 
 @kernel

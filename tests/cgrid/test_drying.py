@@ -12,7 +12,9 @@ def beach(preset, limiter, changes):
     """The ground rises from 8 m down to 4 m up, with ridges and a pond."""
     ground = "8 - 12 * x / 20e3 + 0.8 * sin(x / 900) * cos(y / 700)"
     grid = {"x": [0.0, 20e3], "y": [0.0, 3e3], "nx": 40, "ny": 6, "depth": ground, "wetting_drying": limiter}
-    return channel(preset, {"grid": grid, "vertical": {"levels": 4, "coordinate": "sigma"}, "time.step": "40 s"} | changes)
+    return channel(
+        preset, {"grid": grid, "vertical": {"levels": 4, "coordinate": "sigma"}, "time.step": "40 s"} | changes
+    )
 
 
 @presets
@@ -74,7 +76,7 @@ def test_a_dam_breaks_onto_dry_ground_as_ritter_found(limiter):
 
 def test_high_ground_may_be_left_as_land():
     model = started(beach("pom", {"scheme": "directional", "highest_ground": 1.0}, {}))
-    assert 1.0 < np.nanmax(field(model, "ssh")) + 0.3
+    assert np.nanmax(field(model, "ssh")) + 0.3 > 1.0
     assert np.nanmax(field(model, "ssh")) < 1.051
 
 

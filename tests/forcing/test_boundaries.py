@@ -73,7 +73,7 @@ def internal_wave_left(preset, side):
         "initial.temperature": "20 + 0.2 * z + 0.05 * sin(pi * z / 100) * exp(-((x - 50e3) / 12e3)**2)",
         "mixing": {"scheme": "constant", "viscosity": 0.0, "diffusivity": 0.0},
         "tracers": {"advection": "centred", "diffusion": "none"},
-        "boundaries": dict.fromkeys(("west", "east"), {"temperature": "20 + 0.2 * z", **side}),
+        "boundaries": {key: {"temperature": "20 + 0.2 * z", **side} for key in ("west", "east")},
         "time": {"step": "400 s", "duration": "36 hours"},
     }
     temperature = field(finished(channel(preset, changes)), "temperature")

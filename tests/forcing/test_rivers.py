@@ -15,8 +15,10 @@ def test_a_river_adds_its_volume_and_heat_and_no_salt(preset, changes):
     model = finished(channel(preset, river | changes))
     budget, constants = model.budgets.record(), model.settings.constants
     assert budget["volume_input"] == pytest.approx(2000 * model.time, rel=0.01)
-    assert budget["heat_input"] == pytest.approx(4 * constants.density * constants.heat_capacity * 2000 * model.time, rel=0.02)
-    assert abs(budget["salt_input"]) < 0.003 * 30 * constants.density / 1000 * budget["volume_input"]
+    assert budget["heat_input"] == pytest.approx(
+        4 * constants.density * constants.heat_capacity * 2000 * model.time, rel=0.02
+    )
+    assert budget["salt_input"] == 0
     assert worst_residual(model) < 1e-13
     salinity = field(model, "salinity")
     assert 0 <= salinity.min() < 25
@@ -26,7 +28,10 @@ def test_a_river_adds_its_volume_and_heat_and_no_salt(preset, changes):
 
 @pytest.mark.parametrize(
     ("river", "words"),
-    [(RIVER | {"y": 90e3}, "rivers.nile: there is no sea within"), ({"lon": 1.0, "lat": 2.0, "discharge": 1.0}, "`x` and `y`")],
+    [
+        (RIVER | {"y": 90e3}, "rivers.nile: there is no sea within"),
+        ({"lon": 1.0, "lat": 2.0, "discharge": 1.0}, "`x` and `y`"),
+    ],
 )
 def test_a_river_far_from_the_sea_is_refused(river, words):
     with pytest.raises(pyom.InputError, match=words):

@@ -7,7 +7,7 @@ import numpy as np
 
 from pyom.fields import Field
 from pyom.forcing.boundaries.rim import Edge, Outside, Rim, Shape, connected
-from pyom.forcing.boundaries.settings import ELEVATION, Boundary, BoundarySettings
+from pyom.forcing.boundaries.settings import ELEVATION, RADIATION, Boundary, BoundarySettings
 from pyom.forcing.boundaries.signal import Signal, harmonic, rising, sampled
 from pyom.forcing.boundaries.sponge import Pull, Spared
 from pyom.forcing.rivers import passive_fields
@@ -26,6 +26,7 @@ from pyom.tracers.outside import Target, admit, given_outside, relax
 from pyom.tracers.water import Water
 
 _SPONGE_STEPS = 10
+_AT_ONCE = 1e30  # 1/s
 _INTERNAL_SPEED = 0.04  # times the root of the depth: 0.4 m/s on a shelf, and 2.5 in the deep sea
 
 
@@ -51,7 +52,7 @@ class OpenSides:
             taken |= side.rim
             self.pulls += [side.pull(n, water.seawater.uniform) for n in range(2)]
         self.basic, self.tidal = Rim(context, basic), Rim(context, tidal)
-        self.damps = any(OpenSide.damps_mean(boundary, separate_tide) for boundary in settings.open.values())
+        self.damps = any(b.rule == RADIATION or OpenSide.damps_mean(b, separate_tide) for b in settings.open.values())
 
     def next_to_rim(self, at: Position) -> Mask:
         """The velocity points that touch a tracer column of the rim."""
@@ -129,7 +130,7 @@ class OpenSide:
     def carry_tracers(self, sea: SeaLevel, water: Water, marked: Mask) -> None:
         inlet = Inlet(self._context, marked, follows_flow=True)
         sea.add_inlet(inlet)
-        admit(self._context, sea, water, inlet, self._targets(water, inlet.sites))
+        admit(self._context, water, inlet, self._targets(water, inlet.sites))
         if self._settings.sponge:
             rate = self._sponge_rate(TRACER)
             sites = Sites.of((rate > 0) & self._grid.points().wet)
@@ -138,14 +139,16 @@ class OpenSide:
     def pull(self, component: int, uniform: bool) -> Pull:
         grid, settings = self._grid, self._settings
         at = (grid.u, grid.v)[component]
-        sponge, first = self._sponge_rate(at), grid.mesh.cells_from(self._name, at) == 0.5
-        first &= component == abs(SIDES[self._name][0])
+        sponge, near = self._sponge_rate(at), grid.mesh.cells_from(self._name, at) == 0.5
+        first = near & (component == abs(SIDES[self._name][0]))
+        # A rim that radiates lags the sea within, and would feed waves along the boundary if it could drive them.
+        held = near & ~first & (settings.rule == RADIATION)
         typical = (not uniform) * _INTERNAL_SPEED * np.sqrt(column_sum(grid.thickness_at(at)))
         speed = typical if settings.internal_speed is None else settings.internal_speed
         radiating = first * speed / (grid.mesh.dy(at) if component else grid.mesh.dx(at))
-        sites = Sites.of((first | (sponge > 0)) & grid.points(at).wet)
+        sites = Sites.of((first | held | (sponge > 0)) & grid.points(at).wet)
         share, target, mean = self._velocity(component, sites, at)
-        on_mean = sites.pick(sponge) * self.damps_mean(settings, self._separate_tide)
+        on_mean = sites.pick(np.where(held, _AT_ONCE, sponge * self.damps_mean(settings, self._separate_tide)))
         return Pull(component, sites, share, target, sites.pick(sponge + radiating), on_mean, self._sum([mean], 1.0))
 
     def _sponge_rate(self, at: Position) -> Array:
