@@ -73,8 +73,8 @@ class Tide:
             self._viscosity[n].rub(self._fields[n], stage.dt)
             pull = self._equilibrium, self._context.constants.gravity, c.per_length
             speeds = c.mean.now, flow.components[1 - n].mean.now, self._old[1 - n]
-            column = self._friction[n], c.section, flow.sea.ssh.now, c.per_depth
-            _drive(*pull, *speeds, *column, stage.dt / count, *c.step, force, keep, cells)
+            column = c.section, flow.sea.ssh.now, c.per_depth
+            _drive(*pull, *speeds, self._friction[n], *column, stage.dt / count, *c.step, force, keep, cells)
             water.widen(force, faces.force)
             water.widen(keep, faces.keep)
 

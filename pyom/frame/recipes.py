@@ -113,7 +113,7 @@ def _moved(values: Array, home: Position, to: Position, size: Array | None) -> A
     """The mean of the nearest points. Those with no `size` do not count; without one, land counts as zero."""
     if home == to:
         return values
-    weight = np.ones(values.shape[-2:]) if size is None else 1.0 * (size > 0)
+    weight: Array = np.ones(values.shape[-2:]) if size is None else np.where(size > 0, 1.0, 0.0)
     for step in ({"east": to.east - home.east}, {"north": to.north - home.north}):
         values, weight = values + shifted(values, **step), weight + shifted(weight, **step)
     return quotient(values, weight)

@@ -40,7 +40,7 @@ def assign(model: Model, labeller: Labeller, fields: Mapping[str, Any]) -> None:
     with model.team.together():
         if any(kind for _, kind in read.values()):
             heat, salt = (read.get(name, (state.arrays[name][1], None)) for name in ("temperature", "salinity"))
-            converted = to_model(*heat, *salt, _points(model, "temperature"))
+            converted = to_model(heat[0], heat[1], salt[0], salt[1], _points(model, "temperature"))
             new |= {name: c for name, c in zip(("temperature", "salinity"), converted, strict=True) if name in new}
         for name, values in new.items():
             _refuse_the_absurd(model, name, values)
