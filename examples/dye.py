@@ -4,9 +4,9 @@ import pyom
 
 case = pyom.load("global").set(
     {
-        "time.duration": "120 days",
+        "time.duration": "40 days",
         "tracers.passive.dye.initial": "where((hypot(lon - 284, lat - 28) < 4) & (z > -200), 1, 0)",
-        "output.snapshots": {"every": "30 days", "variables": ["dye", "ssh"]},
+        "output.snapshots": {"every": "20 days", "variables": ["dye", "ssh"]},
     }
 )
 

@@ -118,3 +118,13 @@ def world() -> Team:
 def alone() -> Team:
     """This rank by itself."""
     return Team(MPI.COMM_SELF)
+
+
+@cache
+def first_ranks(count: int) -> Team | None:
+    """Some of the world, and None on the others. Collective."""
+    everyone = world()
+    if count == everyone.size:
+        return everyone
+    comm = everyone.comm.Split(0 if everyone.rank < count else MPI.UNDEFINED)
+    return Team(MPI.Intracomm(comm)) if everyone.rank < count else None

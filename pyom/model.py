@@ -17,15 +17,16 @@ from pyom.forcing.terms import OwnTerms
 from pyom.forcing.tides import Tides
 from pyom.frame.clock import Clock, parse_date
 from pyom.frame.context import Context
-from pyom.frame.core import FASTEST
 from pyom.frame.initial import Initial
-from pyom.frame.inputs import Inputs
+from pyom.frame.state import Vector
 from pyom.frame.stepping import euler_backward
+from pyom.grid.inputs import Inputs
 from pyom.grid.relief import Match
 from pyom.grid.sizing import require_memory, scaled_step
 from pyom.halo.exchange import Exchange
 from pyom.halo.team import Team
 from pyom.output.checks import check_streams
+from pyom.physics.core import FASTEST
 from pyom.physics.sea_level import SeaLevel
 from pyom.schema import CaseSettings
 from pyom.settings.duration import LONGEST, spoken
@@ -101,7 +102,7 @@ class Model:
             sides = OpenSides(context, settings.boundaries, self.sea, self.water, tides is not None, within.make_side)
         forcing = Forcing(self.surface, sides, tides, OwnTerms(context, settings.terms, self.sea, self.water))
         self.core = settings.build_core(context, initial, self.sea, self.water, forcing)
-        self.water.connect(self.core, self.surface.stress)
+        self.water.connect(self.core, Vector(self.surface.stress.x, self.surface.stress.y))
         self.budgets = Budgets(context, self.sea, self.water, self.core)
         offer_diagnostics(context, settings.diagnostics, self.sea, self.water, self.core, self.surface)
         check_streams(context, settings.output, self.last_step)

@@ -21,7 +21,6 @@ from pyom.forcing.settings import SurfaceSettings
 from pyom.forcing.terms import TermName, TermSettings
 from pyom.forcing.tides import TideSettings
 from pyom.frame.context import Context
-from pyom.frame.core import Core
 from pyom.frame.initial import Initial, InitialSettings
 from pyom.frame.stepping import TimeSettings
 from pyom.grid.grid import Grid
@@ -29,6 +28,7 @@ from pyom.grid.settings import GridSettings, ParallelSettings
 from pyom.grid.vertical import VerticalSettings
 from pyom.nesting.settings import NestName, NestSettings, ParentSettings
 from pyom.output.settings import BudgetSettings, CheckpointSettings, StreamName, StreamSettings
+from pyom.physics.core import Core
 from pyom.physics.mixing import VerticalMixing
 from pyom.physics.sea_level import SeaLevel
 from pyom.physics.seawater import EquationOfState
@@ -51,8 +51,8 @@ class CaseSettings(Settings):
 
     grid_class: ClassVar[type[Grid]]
 
-    preset: str
-    """Whose staggering and schemes to start from. Any key overrides it."""
+    preset: str = "mricom"
+    """Whose staggering and schemes to start from: `mricom`, `nemo` or `pom`. Any key overrides it."""
     description: str = ""
     """A line about the case, for the output files."""
     constants: Constants = Constants()

@@ -18,7 +18,6 @@ import numpy as np
 
 from pyom.bench import bandwidth
 from pyom.case import load
-from pyom.cli.main import guarded
 from pyom.halo.exchange import traffic
 from pyom.halo.launch import check_launcher
 from pyom.halo.team import world
@@ -28,6 +27,7 @@ from pyom.running import restart
 from pyom.running.building import checked_model
 from pyom.running.folder import Folder
 from pyom.running.outputs import Outputs
+from pyom.running.status import guarded
 from pyom.running.stopping import all_or_none
 
 

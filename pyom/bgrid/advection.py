@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from pyom.bgrid.flow import Flow, corner_sum, wet
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.grid import shifted
 from pyom.grid.mesh import EAST, NORTH

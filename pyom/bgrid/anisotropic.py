@@ -14,7 +14,7 @@ from pyom.bgrid.stress_tensor import Tensor, shared_height, stress_tensor, trace
 from pyom.bgrid.viscosity import KEY, Laplacian, StressTensor, in_cells
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.mesh import TRACER
 from pyom.kernel import Array, inline, kernel

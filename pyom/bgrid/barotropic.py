@@ -17,7 +17,7 @@ from pyom.bgrid.waves import Substeps
 from pyom.forcing.boundaries.sides import OpenSides
 from pyom.forcing.tides import Tides
 from pyom.frame.bands import Patch, columns, rows
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.frame.substepping import count_substeps
 from pyom.frame.variables import Variable

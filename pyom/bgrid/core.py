@@ -15,13 +15,13 @@ from pyom.forcing.everything import Forcing
 from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
 from pyom.frame.basic_flow import BasicFlow
 from pyom.frame.context import Context, Term
-from pyom.frame.core import FASTEST, Vector
 from pyom.frame.initial import Initial
-from pyom.frame.state import Levels
+from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import FilterWeights, Stage, rotate
 from pyom.frame.trends import Side, Trends
 from pyom.halo.tiles import Indices
 from pyom.kernel import Array, kernel
+from pyom.physics.core import FASTEST
 from pyom.physics.drag import BottomDrag
 from pyom.physics.sea_level import SeaLevel
 from pyom.settings.base import Choice, Settings

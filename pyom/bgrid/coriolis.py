@@ -5,7 +5,7 @@ import numpy as np
 from pyom.bgrid.flow import Flow
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.mesh import CORNER
 from pyom.kernel import Array, kernel

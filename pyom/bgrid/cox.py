@@ -16,7 +16,7 @@ from pyom.bgrid.advection import Links, MomentumAdvection, link_sideways, metric
 from pyom.bgrid.flow import Flow, corner_sum, wet
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage, Stretch
 from pyom.grid.grid import quotient, shifted
 from pyom.kernel import Array, inline, kernel

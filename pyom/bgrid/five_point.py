@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from pyom.bgrid.flow import Flow, Lengths, differences
 from pyom.frame.bands import Patch, columns, levels, rows
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.grid.grid import shifted
 from pyom.grid.mesh import TRACER
 from pyom.kernel import Array, inline, kernel

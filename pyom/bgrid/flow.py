@@ -7,9 +7,8 @@ import numpy as np
 from pyom.bgrid.grid import BGrid
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
-from pyom.frame.core import Vector
 from pyom.frame.initial import Initial
-from pyom.frame.state import Levels
+from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import Stretch
 from pyom.frame.variables import VARIABLES
 from pyom.grid.grid import column_sum, quotient, shifted

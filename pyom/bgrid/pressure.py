@@ -8,7 +8,7 @@ from pyom.bgrid.flow import Flow, Lengths, across, differences
 from pyom.forcing.load import Load
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.kernel import Array, inline, kernel
 from pyom.tracers.water import Water

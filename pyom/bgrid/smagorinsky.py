@@ -10,12 +10,12 @@ from pyom.bgrid.stress_tensor import Metrics, metrics, step, tracer_points
 from pyom.bgrid.viscosity import StressTensor, Twice
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.grid.mesh import TRACER
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.lateral import viscous_rate
-from pyom.physics.smagorinsky import Law, Shared, biharmonic_diffusion, bounded_law, tracer_diffusion, viscosity_of
 from pyom.settings.base import Coefficient, NonNegative
+from pyom.tracers.smagorinsky import Law, Shared, biharmonic_diffusion, bounded_law, tracer_diffusion, viscosity_of
 from pyom.tracers.water import Water
 
 

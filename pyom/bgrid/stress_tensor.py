@@ -12,7 +12,7 @@ from typing import NamedTuple
 from pyom.bgrid.five_point import Operator
 from pyom.bgrid.flow import Flow, Lengths
 from pyom.frame.bands import Patch, columns, levels, rows
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.grid.mesh import TRACER
 from pyom.kernel import Array, inline, kernel
 

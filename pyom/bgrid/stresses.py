@@ -8,7 +8,7 @@ from pyom.bgrid.flow import Flow
 from pyom.forcing.stress import Stress
 from pyom.frame.bands import Band, Patch, columns, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.mesh import CORNER
 from pyom.halo.tiles import Indices

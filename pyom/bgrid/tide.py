@@ -14,8 +14,7 @@ from pyom.bgrid.waves import Substeps
 from pyom.forcing.boundaries.rim import Rim
 from pyom.forcing.tides import TIDE_SSH, TIDE_U, TIDE_V, Friction, Tides, kept_by
 from pyom.frame.bands import Patch, columns, rows
-from pyom.frame.core import Vector
-from pyom.frame.state import Levels
+from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import Stage, rotate_plane
 from pyom.frame.substepping import across_two_steps, count_substeps, inner
 from pyom.frame.variables import Variable

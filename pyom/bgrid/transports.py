@@ -8,7 +8,7 @@ It damps the checkerboard as fast as the plain form, and is of fourth order for 
 
 from pyom.bgrid.flow import Flow
 from pyom.frame.bands import Band, Patch, columns, levels, rows
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.grid.grid import column_sum, quotient, shifted
 from pyom.grid.mesh import CORNER, EAST, NORTH
 from pyom.kernel import Array, inline, kernel

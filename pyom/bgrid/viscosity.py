@@ -14,7 +14,7 @@ from pyom.bgrid.flow import Flow
 from pyom.bgrid.stress_tensor import Tensor, stress_tensor
 from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.kernel import Array, kernel
 from pyom.physics.lateral import lateral_viscosity, viscous_rate

@@ -11,7 +11,7 @@ import numpy as np
 from pyom.cgrid.flow import Component, Curl, Flow, circulation_weights
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.kernel import Array, inline, kernel
 from pyom.settings.base import Count, Scheme

@@ -15,7 +15,7 @@ from pyom.cgrid.flow import Flow
 from pyom.cgrid.free_surface import Forces, FreeSurface, Solver
 from pyom.errors import BlowUpError
 from pyom.frame.bands import Patch, columns, rows
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.frame.variables import Variable
 from pyom.halo.exchange import Exchange

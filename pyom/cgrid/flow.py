@@ -13,9 +13,8 @@ from pyom.cgrid.grid import CGrid
 from pyom.cgrid.thin_water import ThinWater
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Context
-from pyom.frame.core import Vector
 from pyom.frame.initial import Initial
-from pyom.frame.state import Levels
+from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import Stretch
 from pyom.frame.variables import VARIABLES, Variable
 from pyom.grid.grid import column_sum, quotient, shifted

@@ -14,7 +14,7 @@ from pyom.cgrid.flow import Flow
 from pyom.cgrid.vorticity import VorticityTerm
 from pyom.forcing.boundaries.sides import OpenSides
 from pyom.forcing.tides import Tides
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.grid import column_sum, quotient
 from pyom.grid.mesh import TRACER

@@ -16,7 +16,7 @@ from pyom.cgrid.flow import Flow
 from pyom.cgrid.reference_density import Profile, Reference
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.vertical import Depths, centre_of, top_of
 from pyom.halo.tiles import Indices

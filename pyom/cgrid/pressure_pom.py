@@ -10,7 +10,7 @@ from pyom.cgrid.flow import Flow, Wet, is_wet
 from pyom.cgrid.pressure import SlopingGradient, Stretched, centre_now, surface_now
 from pyom.cgrid.reference_density import Profile
 from pyom.frame.bands import Patch, columns, levels, rows
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.seawater import Seawater
 

@@ -14,7 +14,7 @@ from pyom.cgrid.flow import Component, Flow
 from pyom.cgrid.viscosity import Harmonic, at_corners, corner_thickness
 from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.grid import quotient
 from pyom.grid.mesh import CORNER, TRACER

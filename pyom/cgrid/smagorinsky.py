@@ -13,13 +13,13 @@ from pyom.cgrid.flow import Flow
 from pyom.cgrid.viscosity import Viscosity
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.mesh import CORNER, TRACER
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.lateral import viscous_rate
-from pyom.physics.smagorinsky import Law, Shared, bounded_law, tracer_diffusion, viscosity_of
 from pyom.settings.base import Coefficient, Fraction, NonNegative
+from pyom.tracers.smagorinsky import Law, Shared, bounded_law, tracer_diffusion, viscosity_of
 from pyom.tracers.water import Water
 
 # Stands for the thickness of a closed face, which is never the thinnest.

@@ -18,7 +18,7 @@ from pyom.cgrid.shore import Shore
 from pyom.cgrid.substeps import turning
 from pyom.cgrid.tide import Tide
 from pyom.frame.bands import Patch, columns, rows
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.frame.substepping import across_two_steps, count_substeps, inner
 from pyom.frame.variables import Variable

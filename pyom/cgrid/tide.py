@@ -14,7 +14,7 @@ from pyom.cgrid.shallow_water import ShallowWater
 from pyom.forcing.boundaries.rim import Rim
 from pyom.forcing.tides import TIDE_SSH, TIDE_U, TIDE_V, Friction, Tides, kept_by
 from pyom.frame.bands import Patch, columns, rows
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.frame.substepping import count_substeps, inner
 from pyom.frame.variables import Variable

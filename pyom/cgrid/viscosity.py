@@ -13,7 +13,7 @@ from pyom.cgrid.flow import Curl, Flow, circulation_weights, curl
 from pyom.cgrid.grid import around_corners
 from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.grid import quotient, shifted
 from pyom.kernel import Array, kernel

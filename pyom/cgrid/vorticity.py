@@ -17,7 +17,7 @@ from pyom.cgrid.grid import around_corners
 from pyom.cgrid.thin_water import slip_along_shore
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.grid import OWN, quotient, shifted
 from pyom.grid.mesh import CORNER

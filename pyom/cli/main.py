@@ -1,13 +1,11 @@
-"""`pyom` and `python -m pyom`: the commands, and the exit status."""
+"""`pyom` and `python -m pyom`: the commands."""
 
 import argparse
 import io
 import os
 import shlex
-import signal
 import sys
-import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NoReturn
 
 import pyom
@@ -16,9 +14,9 @@ from pyom.cli.commands import Cases, Check, Diff, New, Run
 from pyom.cli.importing import Import
 from pyom.cli.plot import Plot
 from pyom.cli.verify import Verify
-from pyom.errors import InputError, PyomError
-from pyom.halo.launch import is_first_copy
+from pyom.errors import InputError
 from pyom.running import signals
+from pyom.running.status import guarded
 
 COMMANDS = (Run(), Cases(), New(), Import(), Check(), Plot(), Diff(), Verify(), Bench())
 
@@ -69,30 +67,3 @@ def _instead_of(word: str) -> str:
     if os.path.isfile(word) or word in pyom.list_cases():
         return f"To run that case: pyom run {shlex.quote(word)}"
     return nearest(word, (command.name for command in COMMANDS))
-
-
-def guarded(action: Callable[[], int]) -> int:
-    """Turn an exception, which every rank has by now, into one message and an exit status."""
-    try:
-        return action()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
-    except KeyboardInterrupt:
-        return 128 + signal.SIGINT
-    except PyomError as error:
-        message, status = str(error), error.status
-    except Exception:
-        message, status = f"failed unexpectedly.\n{traceback.format_exc().rstrip()}", 1
-    if is_first_copy():
-        print(f"pyom: {message}", file=sys.stderr, flush=True)
-    if status != 1:
-        _wait_for_the_message()
-    return status
-
-
-def _wait_for_the_message() -> None:
-    """A launcher kills every rank once one has failed, so none may leave before the first has spoken."""
-    from pyom.halo.team import world
-
-    world().barrier()

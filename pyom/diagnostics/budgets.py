@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyom.frame.context import Context
-from pyom.frame.core import Core
 from pyom.halo.sums import exact_sums
 from pyom.kernel import Array, kernel
+from pyom.physics.core import Core
 from pyom.physics.sea_level import SeaLevel
 from pyom.physics.surface_flux import add_product
 from pyom.tracers.tracer import Tracer

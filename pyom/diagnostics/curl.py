@@ -12,12 +12,13 @@ import numpy as np
 
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
-from pyom.frame.core import Core, Vector
+from pyom.frame.state import Vector
 from pyom.frame.variables import Variable
 from pyom.grid.grid import Grid
 from pyom.grid.mesh import Position
 from pyom.halo.tiles import Mask
 from pyom.kernel import Array, inline, kernel
+from pyom.physics.core import Core
 
 
 class Curl(Variable):

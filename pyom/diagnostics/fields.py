@@ -3,11 +3,11 @@
 import numpy as np
 
 from pyom.frame.context import Context
-from pyom.frame.core import Core
 from pyom.frame.variables import Variable
 from pyom.grid.mesh import TRACER
 from pyom.grid.vertical import centres
 from pyom.kernel import Array
+from pyom.physics.core import Core
 from pyom.physics.sea_level import SeaLevel
 from pyom.tracers.water import Water
 

@@ -12,12 +12,12 @@ import numpy as np
 
 from pyom.frame.bands import Band, Patch, columns, levels, rows, view
 from pyom.frame.context import Context
-from pyom.frame.core import Core
 from pyom.frame.variables import Variable
 from pyom.grid.grid import column_sum, quotient
 from pyom.grid.mesh import EAST, NORTH
 from pyom.grid.vertical import Depths
 from pyom.kernel import Array, inline, kernel
+from pyom.physics.core import Core
 from pyom.physics.sea_level import SeaLevel, Transports, close_continuity, outflow
 
 _FLUX_X = Variable("flux_x", "m3 s-1", "flow through east faces", "east", "centre", "ocean_volume_x_transport")

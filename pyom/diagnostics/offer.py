@@ -10,8 +10,8 @@ from pyom.diagnostics.streamfunction import Streamfunction
 from pyom.diagnostics.term_budgets import TermBudgets
 from pyom.forcing.surface import Surface
 from pyom.frame.context import Context
-from pyom.frame.core import Core
 from pyom.frame.trends import PREFIXES
+from pyom.physics.core import Core
 from pyom.physics.sea_level import SeaLevel
 from pyom.tracers.water import Water
 

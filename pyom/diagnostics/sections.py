@@ -13,11 +13,12 @@ import numpy as np
 from pyom.diagnostics.settings import Path
 from pyom.diagnostics.summed import Total, total
 from pyom.frame.context import Context
-from pyom.frame.core import Core, Vector
+from pyom.frame.state import Vector
 from pyom.grid.grid import OWN, Grid
 from pyom.grid.mesh import EAST, NORTH, Axis
 from pyom.halo.tiles import HALO, Indices
 from pyom.kernel import Array
+from pyom.physics.core import Core
 from pyom.settings.report import dotted
 
 _TIE = 1e-6  # of a cell

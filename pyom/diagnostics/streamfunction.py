@@ -6,11 +6,11 @@ It is zero along a southern wall. Along an open southern side it rises eastwards
 import numpy as np
 
 from pyom.frame.context import Context
-from pyom.frame.core import Core
 from pyom.grid.grid import OWN, shifted
 from pyom.grid.mesh import EAST, SIDES, TRACER
 from pyom.halo.sums import running_sum_north
 from pyom.kernel import Array
+from pyom.physics.core import Core
 
 
 class Streamfunction:

@@ -14,11 +14,12 @@ from pyom.diagnostics.curl import Circuits, curl_variable
 from pyom.diagnostics.summed import Total, total
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
-from pyom.frame.core import Core, Vector
+from pyom.frame.state import Vector
 from pyom.frame.variables import Variable
 from pyom.grid.grid import column_sum, quotient, shifted
 from pyom.halo.exchange import Exchange
 from pyom.kernel import Array, kernel
+from pyom.physics.core import Core
 
 
 class TermBudgets:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyom.frame.context import Context
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.kernel import Array, kernel
 
 

@@ -13,12 +13,12 @@ from pyom.fields import Field
 from pyom.frame import bands
 from pyom.frame.bands import Band
 from pyom.frame.clock import Clock
-from pyom.frame.inputs import Inputs
 from pyom.frame.state import State
 from pyom.frame.stepping import Stage
 from pyom.frame.tally import Tally
 from pyom.frame.variables import VARIABLES, Variable
 from pyom.grid.grid import Grid
+from pyom.grid.inputs import Inputs
 from pyom.grid.mesh import TRACER, Position
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array

@@ -15,6 +15,13 @@ class Levels(NamedTuple):
     now: Array
 
 
+class Vector(NamedTuple):
+    """Components along x and y."""
+
+    x: Array
+    y: Array
+
+
 class State:
     """Arrays are [time level, k, j, i], or [time level, j, i], with halos; zero on land."""
 

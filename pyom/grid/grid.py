@@ -8,7 +8,7 @@ import numpy as np
 
 from pyom.errors import InputError
 from pyom.fields import Points
-from pyom.frame.inputs import Inputs
+from pyom.grid.inputs import Inputs
 from pyom.grid.mesh import CORNER, EAST, NORTH, SIDES, TRACER, WIDE_HALO, Mesh, Position, axes, crop
 from pyom.grid.relief import Match, Relief
 from pyom.grid.settings import GridSettings, ParallelSettings

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyom.fields import Points
-from pyom.frame.inputs import Inputs
+from pyom.grid.inputs import Inputs
 from pyom.grid.settings import GridSettings
 from pyom.halo.tiles import HALO, Indices, Mask, Tile
 from pyom.kernel import Array

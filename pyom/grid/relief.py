@@ -11,7 +11,7 @@ import numpy as np
 
 from pyom.fields import Points
 from pyom.fields.spec import File
-from pyom.frame.inputs import Inputs
+from pyom.grid.inputs import Inputs
 from pyom.grid.mesh import Axis, Mesh, Position, crop
 from pyom.grid.settings import GridSettings
 from pyom.halo.tiles import Mask

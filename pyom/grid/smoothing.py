@@ -7,7 +7,7 @@ so the order in which points are visited, and thus the tiling, leaves no trace. 
 
 import numpy as np
 
-from pyom.frame.inputs import Inputs
+from pyom.grid.inputs import Inputs
 from pyom.grid.mesh import Mesh, Position, crop
 from pyom.halo.exchange import Exchange
 from pyom.kernel import Array

@@ -7,17 +7,17 @@ momentum takes the new viscosity in its next step.
 
 import numpy as np
 
-from pyom.forcing.stress import Stress
 from pyom.frame.bands import Band, Patch, columns, levels, rows, view
 from pyom.frame.context import Context
-from pyom.frame.core import Core
-from pyom.frame.state import Levels
+from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import Stage
 from pyom.frame.variables import VARIABLES
 from pyom.grid.grid import Grid, quotient
 from pyom.grid.mesh import TRACER
 from pyom.grid.vertical import Depths, tops
 from pyom.kernel import Array, kernel
+from pyom.physics.core import Core
+from pyom.physics.faces import MIXING_SPEED, faces_of
 from pyom.physics.mixing import Mixing, VerticalMixing, at_interfaces
 from pyom.physics.sea_level import SeaLevel
 from pyom.physics.seawater import Seawater
@@ -25,7 +25,6 @@ from pyom.physics.stirring import Span, Stirring
 from pyom.physics.turbulence_column import LEAST_Q2, Column, Drive, Work, coefficients, step_columns
 from pyom.physics.turbulence_transport import Turbulence, carry
 from pyom.settings.base import Coefficient
-from pyom.tracers.diffusion import MIXING_SPEED, faces_of
 
 
 class MellorYamada(VerticalMixing, name="mellor-yamada"):
@@ -73,7 +72,7 @@ class Closure(Mixing):
         self._context.offer(name, array.view)
         return array
 
-    def connect(self, core: Core, sea: SeaLevel, stress: Stress) -> None:
+    def connect(self, core: Core, sea: SeaLevel, stress: Vector) -> None:
         grid, span = self._context.grid, Span.of(self._context.grid.wet(TRACER))
         stirring = self._stirring = Stirring(self._context, core, stress, sea.exposure)
         self._sea, self._column = sea, Column(_down_to_the_floor(grid, span), span, sea.stretch.now)

@@ -4,14 +4,13 @@ from abc import abstractmethod
 from typing import Protocol
 
 from pyom.fields import Field
-from pyom.forcing.stress import Stress
 from pyom.frame import bands
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Context
-from pyom.frame.core import Core
-from pyom.frame.state import Levels
+from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import Stage
 from pyom.kernel import Array, kernel
+from pyom.physics.core import Core
 from pyom.physics.sea_level import SeaLevel
 from pyom.physics.seawater import Seawater
 from pyom.settings.base import Choice, Coefficient, Positive, Scheme
@@ -32,7 +31,7 @@ class Mixing:
     def __init__(self, viscosity: Array, diffusivity: Array, overturn: Overturn) -> None:
         self.viscosity, self.diffusivity, self.overturn = viscosity, diffusivity, overturn
 
-    def connect(self, core: Core, sea: SeaLevel, stress: Stress) -> None:
+    def connect(self, core: Core, sea: SeaLevel, stress: Vector) -> None:
         """Meet the parts that are built later."""
 
     def advance(self, band: Band, stage: Stage) -> None:

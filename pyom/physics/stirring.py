@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyom.forcing.stress import Stress
 from pyom.frame.bands import Patch, columns, rows
 from pyom.frame.context import Context
-from pyom.frame.core import Core, Vector
+from pyom.frame.state import Vector
 from pyom.grid.grid import quotient, shifted
 from pyom.grid.mesh import Position
 from pyom.halo.tiles import Indices, Mask
 from pyom.kernel import Array, inline, kernel
+from pyom.physics.core import Core
 from pyom.physics.drag import Friction
 
 _LEAST_VISCOSITY = 1e-30  # keeps 0 / 0 away on land
@@ -49,9 +49,9 @@ class Component(NamedTuple):
 class Stirring:
     """`shear` is a window of squared differences of velocity across interfaces; the stresses are over density."""
 
-    def __init__(self, context: Context, core: Core, wind: Stress, exposure: Array) -> None:
+    def __init__(self, context: Context, core: Core, wind: Vector, exposure: Array) -> None:
         grid = context.grid
-        self._wind, self._exposure = Vector(wind.x, wind.y), exposure
+        self._wind, self._exposure = wind, exposure
         self._u, self._v = _component(context, core.u.now, grid.u), _component(context, core.v.now, grid.v)
         self._friction = core.drag_law.build(context, grid.u), core.drag_law.build(context, grid.v)
         self._covered = np.where(grid.depths.ceiling > 0, 1.0, 0.0)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from pyom.frame.bands import Patch, columns, rows
 from pyom.kernel import Array, inline, kernel
+from pyom.physics.faces import Faces
 from pyom.physics.sea_level import Transports
-from pyom.tracers.diffusion import Faces
 
 
 class Turbulence(NamedTuple):

@@ -13,13 +13,13 @@ import xarray as xr
 from pyom.errors import InputError
 from pyom.fields import Period, Points, bind
 from pyom.fields.seawater import to_model
-from pyom.frame.core import FASTEST
 from pyom.grid.grid import OWN, column_sum
 from pyom.halo.exchange import Exchange
 from pyom.io.units import QUANTITIES
 from pyom.kernel import Array
 from pyom.model import Model
 from pyom.output.labelled import Labeller
+from pyom.physics.core import FASTEST
 from pyom.physics.seawater import Teos10
 from pyom.settings.base import nearest
 

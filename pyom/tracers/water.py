@@ -1,15 +1,14 @@
 """The water's properties: every tracer, the density that they give, and their step on one band."""
 
-from pyom.forcing.stress import Stress
 from pyom.frame.bands import Band, Patch, columns, rows
 from pyom.frame.context import Context, Term
-from pyom.frame.core import Core
 from pyom.frame.initial import Initial
-from pyom.frame.state import Levels
+from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import Stage
 from pyom.frame.variables import VARIABLES, Variable
 from pyom.kernel import Array, kernel
 from pyom.physics.column import Columns
+from pyom.physics.core import Core
 from pyom.physics.freezing import thaw
 from pyom.physics.mixing import VerticalMixing
 from pyom.physics.sea_level import SeaLevel
@@ -61,7 +60,7 @@ class Water:
         self.amendments: list[Term] = []  # of the new values
         self._columns = Columns(context, context.grid.cells.volume, sea.stretch)
 
-    def connect(self, core: Core, stress: Stress) -> None:
+    def connect(self, core: Core, stress: Vector) -> None:
         """Meet the parts that are built later."""
         self.mixing.connect(core, self._sea, stress)
 

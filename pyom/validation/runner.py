@@ -4,15 +4,13 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import cache
 from pathlib import Path
 
 import numpy as np
-from mpi4py import MPI
 
 from pyom.case import Case
 from pyom.errors import InputError
-from pyom.halo.team import Team, world
+from pyom.halo.team import first_ranks, world
 from pyom.halo.tiles import split
 from pyom.io.disk import writing
 from pyom.running.folder import Folder
@@ -46,7 +44,7 @@ def workspace(kept: Path | None) -> Iterator[Path]:
 
 def run_afresh(case: Case, folder: Path) -> None:
     """Collective. It never resumes, since a run that is there may be of other code."""
-    team = _first_ranks(_ranks_for(case))
+    team = first_ranks(_ranks_for(case))
     with world().together():
         if team:
             with closing(Log(team.rank == 0, quiet=True)) as log:
@@ -62,13 +60,3 @@ def _ranks_for(case: Case) -> int:
             continue
         return ranks
     return 1
-
-
-@cache
-def _first_ranks(count: int) -> Team | None:
-    """None on the others."""
-    everyone = world()
-    if count == everyone.size:
-        return everyone
-    comm = everyone.comm.Split(0 if everyone.rank < count else MPI.UNDEFINED)
-    return Team(MPI.Intracomm(comm)) if everyone.rank < count else None

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from pyom.frame.bands import band
+from pyom.physics.faces import Faces
 from pyom.physics.sea_level import Transports
 from pyom.physics.turbulence_transport import Turbulence, carry
-from pyom.tracers.diffusion import Faces
 
 SHAPE = (12, 9, 9)
 

@@ -11,7 +11,7 @@ import numpy as np
 from pyom.fields import Field
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Context, Term
-from pyom.frame.core import Vector
+from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage, Stretch
 from pyom.grid.grid import Cells
 from pyom.grid.mesh import EAST, NORTH

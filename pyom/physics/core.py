@@ -1,9 +1,9 @@
 """What a dynamical core is given, and what it must do. Nothing outside a core knows its staggering."""
 
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from pyom.frame.bands import Band
-from pyom.frame.state import Levels
+from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import Stage
 from pyom.frame.trends import Trends
 from pyom.kernel import Array
@@ -11,13 +11,6 @@ from pyom.physics.drag import BottomDrag
 
 # Faster than this, in m/s, the flow has blown up.
 FASTEST = 200.0
-
-
-class Vector(NamedTuple):
-    """Components along x and y."""
-
-    x: Array
-    y: Array
 
 
 class Core(Protocol):
