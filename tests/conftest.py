@@ -1,8 +1,10 @@
 """Make plain `pytest` run the tests marked `mpi`, which pytest-mpi would skip.
 
 The selected `mpi` tests are replaced by one test per rank count, which runs them all under mpirun.
+With `pytest -n`, the tests that start ranks come last and one at a time, since ranks crawl beside a busy process.
 """
 
+import inspect
 import re
 import sys
 import time
@@ -12,6 +14,7 @@ import pytest
 from tests.launch import mpirun
 
 RANK_COUNTS = {2, 3, 4}
+STARTS_RANKS = re.compile(r"\b(mpirun\(|launched\b|(tiny|launch)\.start\()")
 
 
 class Relaunch(pytest.Item):
@@ -40,6 +43,15 @@ def under_mpirun(config):
     return config.getoption("--with-mpi") or config.getoption("--only-mpi")
 
 
+def starts_ranks(item):
+    return isinstance(item, Relaunch) or bool(STARTS_RANKS.search(inspect.getsource(item.function)))
+
+
+def pytest_itemcollected(item):
+    if not item.get_closest_marker("mpi"):
+        item.add_marker(pytest.mark.xdist_group("ranks" if starts_ranks(item) else item.module.__name__))
+
+
 @pytest.hookimpl(trylast=True)  # after -k and -m have chosen
 def pytest_collection_modifyitems(session, config, items):
     if under_mpirun(config):
@@ -50,7 +62,10 @@ def pytest_collection_modifyitems(session, config, items):
     for ranks in sorted(RANK_COUNTS | set(needs.values()) - {1}):
         if tests := [test for test, least in needs.items() if least <= ranks]:
             name = f"{len(tests)}_tests_on_{ranks}_ranks"
-            items.append(Relaunch.from_parent(session, name=name, nodeid=f"mpi::{name}", ranks=ranks, tests=tests))
+            nodeid = f"mpi::{name}@ranks"
+            items.append(Relaunch.from_parent(session, name=name, nodeid=nodeid, ranks=ranks, tests=tests))
+    # The longest files go first, so that none is left running by then.
+    items.sort(key=lambda item: (starts_ranks(item), item.path.parent.name not in ("bits", "validation")))
 
 
 @pytest.hookimpl(wrapper=True)

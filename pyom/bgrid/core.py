@@ -12,7 +12,7 @@ from pyom.bgrid.transports import FaceTransports
 from pyom.bgrid.vertical_viscosity import implicit_step
 from pyom.bgrid.viscosity import Viscosity
 from pyom.forcing.everything import Forcing
-from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
+from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.basic_flow import BasicFlow
 from pyom.frame.context import Context, Term
 from pyom.frame.initial import Initial
@@ -84,7 +84,7 @@ class BCore:
         }
         # The depth integral of these drives the sub-steps, which have their own Coriolis force.
         self.terms = {name: term for name, term in slow.items() if term}
-        self._coriolis = coriolis_force(flow)
+        self._coriolis = coriolis_force(flow, self._force)
         self._implicit_step = implicit_step(flow, water.mixing.viscosity)
         self._weights = FilterWeights(context.plane(), context.plane())
         self.trends = Trends(context, [*self.terms, "coriolis"], cells, flux_form=True, per_size=True)
@@ -107,8 +107,9 @@ class BCore:
             lap("continuity")
             water.advance(band, stage)
 
-            for tendency in flow.tendency:
-                clear(tendency, band.cells)
+            self._coriolis(band, stage)
+            self.trends.take("coriolis", band)
+            lap("coriolis")
             for name, term in self.terms.items():
                 term(band, stage)
                 self.trends.take(name, band)
@@ -116,9 +117,6 @@ class BCore:
             integrate(flow.tendency, self._force, band.cells)
             if tide and self._drag:
                 self._drag.spare(tide.before, self._force, band.cells)
-            self._coriolis(band, stage)
-            self.trends.take("coriolis", band)
-            lap("coriolis")
             self._implicit_step(band, stage)
             self.trends.take_implicit(band, stage)
             _integrate_transport(flow.tendency, flow.thickness, self._provisional, band.cells)

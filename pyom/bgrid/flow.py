@@ -98,11 +98,9 @@ def _at_velocity_points(field: Array, mean: Array) -> None:
 
 @kernel
 def integrate(field: Vector, total: Vector, patch: Patch) -> None:
-    """Sum over the levels."""
-    for j in rows(patch):
-        for i in columns(patch):
-            total.x[j, i] = total.y[j, i] = 0.0
-        for k in levels(patch):
+    """Add the sum over the levels."""
+    for k in levels(patch):
+        for j in rows(patch):
             for i in columns(patch):
                 total.x[j, i] += field.x[k, j, i]
                 total.y[j, i] += field.y[k, j, i]

@@ -6,6 +6,8 @@ acts only on the difference between the slopes along opposite sides of a velocit
 It damps the checkerboard as fast as the plain form, and is of fourth order for smooth fields.
 """
 
+import numpy as np
+
 from pyom.bgrid.flow import Flow
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.state import Vector
@@ -19,14 +21,14 @@ class FaceTransports:
 
     def __init__(self, flow: Flow, diffusivities: tuple[Array, Array], load: Array) -> None:
         diffusivity, selective = diffusivities
-        context, mesh, cells = flow.context, flow.grid.mesh, flow.grid.cells
+        context, mesh = flow.context, flow.grid.mesh
         self._flow, self._load = flow, load
         self.columns = Vector(context.plane(), context.plane())  # m3/s, with the diffusive part
         self.diffusive = Vector(context.plane(), context.plane())
         self._half = Vector(0.5 * mesh.dy(CORNER), 0.5 * mesh.dx(CORNER))
-        self._area = Vector(cells.east_area, cells.north_area)
-        self._per_area = Vector(*(quotient(1.0, column_sum(area)) for area in self._area))
-        self._diffuses = any(context.team.gather_all(bool(diffusivity.any() or selective.any())))
+        self._uniform = Vector(context.plane(), context.plane())  # that for each metre of the two cells beside a face
+        depth = column_sum(flow.thickness)
+        self._per_height = Vector(*(quotient(1.0, depth + shifted(depth, *back)) for back in ((-1, 0), (0, -1))))
 
         wet = (flow.thickness[0] > 0) * 0.5
         widths = (
@@ -45,14 +47,14 @@ class FaceTransports:
         for n, (patch, dj, di) in enumerate(((whole.east_faces, 1, 0), (whole.north_faces, 0, 1))):
             fields = flow.transport[n], self._half[n], flow.sea.ssh.before, self._load, self._conductance[n]
             _through_columns(*fields, self._untwisting[n], dj, di, self.diffusive[n], self.columns[n], patch)
+            np.multiply(self.diffusive[n], self._per_height[n], out=self._uniform[n])
         return self.columns
 
     def through_cells(self, band: Band) -> None:
         flow, out = self._flow, self._flow.sea.transports
         for n, (patch, dj, di) in enumerate(((band.east_faces, 1, 0), (band.north_faces, 0, 1))):
-            _through_cells(flow.now[n], flow.thickness, flow.stretch.now, self._half[n], dj, di, out[n], patch)
-            if self._diffuses:
-                _spread(self.diffusive[n], self._per_area[n], self._area[n], out[n], patch)
+            cells = flow.thickness, flow.stretch.now, self._half[n]
+            _through_cells(flow.now[n], self._uniform[n], *cells, dj, di, out[n], patch)
 
 
 @inline
@@ -87,19 +89,12 @@ def _through_columns(
 
 @kernel
 def _through_cells(
-    velocity: Array, h: Array, stretch: Array, half: Array, dj: int, di: int, out: Array, patch: Patch
+    velocity: Array, uniform: Array, h: Array, stretch: Array, half: Array, dj: int, di: int, out: Array, patch: Patch
 ) -> None:
-    for j in rows(patch):
-        for k in levels(patch):
-            for i in columns(patch):
-                first = half[j, i] * stretch[j, i] * h[k, j, i] * velocity[k, j, i]
-                jj, ii = j - dj, i - di
-                out[k, j, i] = first + half[jj, ii] * stretch[jj, ii] * h[k, jj, ii] * velocity[k, jj, ii]
-
-
-@kernel
-def _spread(transport: Array, per_area: Array, area: Array, out: Array, patch: Patch) -> None:
     for k in levels(patch):
         for j in rows(patch):
             for i in columns(patch):
-                out[k, j, i] += transport[j, i] * per_area[j, i] * area[k, j, i]
+                jj, ii = j - dj, i - di
+                first = half[j, i] * stretch[j, i] * velocity[k, j, i] + uniform[j, i]
+                second = half[jj, ii] * stretch[jj, ii] * velocity[k, jj, ii] + uniform[j, i]
+                out[k, j, i] = h[k, j, i] * first + h[k, jj, ii] * second

@@ -11,12 +11,11 @@ from pyom.physics.column import Columns
 def implicit_step(flow: Flow, viscosity: Array) -> Term:
     """The last term: it turns the tendencies into new velocities."""
     solver = Columns(flow.context, flow.thickness, flow.stretch)
+    before, tendency = tuple(flow.before), tuple(flow.tendency)
 
     def solve(band: Band, stage: Stage) -> None:
         _couple(viscosity, flow.thickness, flow.stretch.after, stage.span, solver.coupling, band.cells)
-        solver.factorise(band.cells)
-        for before, tendency in zip(flow.before, flow.tendency, strict=True):
-            solver.advance(before, tendency, stage.span, band.cells)
+        solver.advance(before, tendency, stage.span, band.cells)
 
     return solve
 

@@ -109,13 +109,11 @@ def _accelerate(
 ) -> None:
     leaps, asselin, opens, weight = row
     advection = _advection(faces, across, j, i, dj, di)
-    faces.advected[j, i] = advection if opens else faces.advected[j, i]
+    faces.advected[j, i] = advected = opens * advection + (1.0 - opens) * faces.advected[j, i]
     slope = faces.gravity[j, i] * (head[j + dj, i + di] - head[j, i])
-    force = (
-        faces.force[j, i] + (advection - faces.advected[j, i]) + turning(faces.coriolis, across, j, i, dj, di) - slope
-    )
+    force = faces.force[j, i] + (advection - advected) + turning(faces.coriolis, across, j, i, dj, di) - slope
     now = faces.midway[j, i]
-    before = faces.velocity[slots[1], j, i] if leaps else now
+    before = leaps * faces.velocity[slots[1], j, i] + (1.0 - leaps) * now
     after = (before + (1.0 + leaps) * dt * force) * faces.keep[j, i]
     faces.velocity[slots[0], j, i] = now + asselin * ((before - now) + (after - now))
     faces.velocity[slots[2], j, i] = after

@@ -145,9 +145,9 @@ def _iterate(
             along_x = share[j, i - 1] * max(east[j, i - 1], 0.0) - share[j, i + 1] * min(east[j, i], 0.0)
             along_y = share[j - 1, i] * max(north[j - 1, i], 0.0) - share[j + 1, i] * min(north[j, i], 0.0)
             spare = max(ground.column[j, i] + ssh[j, i] - dry, 0.0) * ground.area[j, i] * per_dt
-            better[j, i] = min(
-                min(spare + (along_x + along_y), most[j, i]) / (_leaving(east, north, j, i) + _STOPPED), 1.0
-            )
+            # The trickle keeps rounding, in what a dry column receives, from opening its faces.
+            wanted = _leaving(east, north, j, i) + (dry - ground.film) * ground.area[j, i] * per_dt + _STOPPED
+            better[j, i] = min(min(spare + (along_x + along_y), most[j, i]) / wanted, 1.0)
 
 
 @kernel

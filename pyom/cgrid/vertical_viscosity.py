@@ -34,8 +34,7 @@ class Implicit(VerticalViscosity, name="implicit"):
         def solve(band: Band, stage: Stage) -> None:
             for n, (c, solver) in enumerate(zip(flow.components, solvers, strict=True)):
                 _prepare(flow, n, viscosity, drag, stage.span, solver.coupling, band.cells)
-                solver.factorise(band.cells)
-                solver.advance(c.velocity.before, c.tendency, stage.span, band.cells)
+                solver.advance((c.velocity.before,), (c.tendency,), stage.span, band.cells)
 
         return solve
 

@@ -102,9 +102,9 @@ class Context:
         self.scratch.append(np.zeros(self.grid.shape[1:]))
         return self.scratch[-1]
 
-    def row(self) -> Array:
-        """An [i] work array."""
-        self.scratch.append(np.zeros(self.grid.shape[2]))
+    def row(self, *levels: int) -> Array:
+        """An [i] work array, or a [k, i] one."""
+        self.scratch.append(np.zeros((*levels, self.grid.shape[2])))
         return self.scratch[-1]
 
     def tally(self, name: str) -> Tally:

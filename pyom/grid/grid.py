@@ -105,12 +105,20 @@ class Grid(ABC):
             inputs.note(f"grid.depth: reaches {deepest:.0f} m, and is cut to the levels' {fitted:g} m")
         if layers.follow_terrain or settings.slope_ratio is not None:
             note_slope_ratio(layers.fit(depth), cls.depth_at, mesh, inputs, layers.follow_terrain)
-        floor = layers.fit(depth)
+        linked = ~cls._cut_off(mesh, open_sides)
+        floor = layers.fit(depth) * linked
         if settings.drying:  # every column has some height at rest, even if its top must then be above sea level
             ceiling = np.minimum(floor - settings.drying.shortest_column, 0.0) * relief.wet(mesh, sea, WIDE_HALO)
+            ceiling *= linked
         else:
             ceiling = layers.fit_ceiling(relief.draft(mesh, WIDE_HALO), floor)
         return cls(mesh, layers, (floor, ceiling), active, settings, open_sides)
+
+    @classmethod
+    def _cut_off(cls, mesh: Mesh, open_sides: Sequence[str]) -> Mask:
+        """With the wide halo: the columns where two open sides meet, if no face joins them to the sea."""
+        rims = [mesh.cells_from(side, TRACER, WIDE_HALO) == 0 for side in open_sides if not cls.tracers_on_edges]
+        return np.asarray(sum(rims, np.zeros(mesh.tile.shape(WIDE_HALO), int)) > 1)
 
     @classmethod
     def _refuse_misfits(cls, settings: GridSettings, vertical: VerticalSettings, open_sides: Sequence[str]) -> None:

@@ -113,12 +113,12 @@ class Mesh:
         extent = (self.x.start, self.x.stop, self.y.start, self.y.stop)
         return Points(x=x, y=y, dx=dx, dy=dy, spherical=self.spherical, z=z, wet=wet, extent=extent)
 
-    def cells_from(self, side: str, at: Position) -> Array:
+    def cells_from(self, side: str, at: Position, halo: int = HALO) -> Array:
         """How far each point lies inwards of a side's outermost tracer points, in cells."""
-        (dj, di), (j, i) = SIDES[side], self.tile.indices()
+        (dj, di), (j, i) = SIDES[side], self.tile.indices(halo)
         axis, index, staggered = (self.y, j[:, None], at.north) if dj else (self.x, i[None, :], at.east)
         outermost = axis.inside(False)[0 if dj + di > 0 else -1]
-        return np.broadcast_to((dj + di) * (index + 0.5 * staggered - outermost), self.tile.shape())
+        return np.broadcast_to((dj + di) * (index + 0.5 * staggered - outermost), self.tile.shape(halo))
 
     def dx(self, at: Position, halo: int = HALO) -> Array:
         """The grid length along x, m."""

@@ -1,8 +1,8 @@
 """The two decorators that compile every loop of the model, with one set of flags.
 
 A kernel cannot allocate (Numba's runtime is switched off), does not check or wrap its indices, and
-assumes that an array it writes is not also passed under another name. It never fuses or reorders
-arithmetic, so vector and scalar code, on any processor, give the same bits.
+assumes that an array it writes is not also passed under another name. The compiler never fuses or reorders
+its arithmetic, so vector and scalar code, on any processor, give the same bits.
 """
 
 from collections.abc import Callable
@@ -16,6 +16,7 @@ from pyom.kernel.cache import remember
 from pyom.kernel.pipeline import KernelCompiler
 
 Array = NDArray[np.float64]
+Fields = tuple[Array, ...]  # a kernel's loop over them is unrolled, so that they share what else it loads
 F = TypeVar("F", bound=Callable[..., Any])
 
 _FLAGS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "pipeline_class": KernelCompiler}

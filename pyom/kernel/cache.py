@@ -25,6 +25,7 @@ from numba.core import serialize, types
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
+from numba.core.runtime import rtsys
 
 _DIGEST_BYTES = 32
 
@@ -67,7 +68,7 @@ class _Store(NullCache):
         self.held = ExitStack()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        rtsys.initialize(target_context)  # all that machine code needs of a context, whose `refresh` is slow
         name = self._name(sig, target_context.codegen())
         payload = _read(name)
         if payload is None:

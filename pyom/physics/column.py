@@ -11,68 +11,63 @@ change, so that rounding is relative to the change and water at rest stays exact
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
 from pyom.frame.stepping import Stretch
-from pyom.kernel import Array, kernel
+from pyom.kernel import Array, Fields, kernel
 
 
 class Columns:
-    """The solver for cells of one shape. Fill `coupling`, `factorise`, then `advance` each field."""
+    """The solver for cells of one shape. Fill `coupling`, and then `advance` one or two fields at a time."""
 
     def __init__(self, context: Context, size: Array, stretch: Stretch) -> None:
         self.coupling = context.window(extra_levels=1)
-        self._size, self._stretch = size, stretch
-        self._pivot, self._row = context.window(), context.row()
+        self._cells = size, stretch.after, stretch.growth, self.coupling
+        self._work = context.row(context.grid.shape[0]), context.row(), (context.row(), context.row())
 
-    def factorise(self, patch: Patch) -> None:
-        _factorise(self._size, self._stretch.after, self.coupling, self._row, self._pivot, patch)
-
-    def advance(self, before: Array, tendency: Array, span: float, patch: Patch) -> None:
-        """Overwrite the tendency with the field after the span."""
-        growth = self._stretch.growth
-        _advance(before, self._size, growth, self.coupling, self._pivot, span, self._row, tendency, patch)
-
-
-@kernel
-def _factorise(size: Array, stretch: Array, coupling: Array, above: Array, pivot: Array, patch: Patch) -> None:
-    for j in rows(patch):
-        above[:] = 0.0
-        for k in levels(patch):
-            for i in columns(patch):
-                top, bottom = coupling[k, j, i], coupling[k + 1, j, i]
-                diagonal = size[k, j, i] * stretch[j, i] + top * (1.0 - top * above[i]) + bottom
-                above[i] = 1.0 / diagonal if size[k, j, i] > 0.0 else 0.0
-                pivot[k, j, i] = above[i]
+    def advance(self, before: Fields, tendency: Fields, span: float, patch: Patch) -> None:
+        """Overwrite each tendency with its field after the span."""
+        _advance(before, *self._cells, span, *self._work, tendency, patch)
 
 
 @kernel
 def _advance(
-    before: Array,
+    before: Fields,
     size: Array,
+    stretch: Array,
     growth: Array,
     coupling: Array,
-    pivot: Array,
     span: float,
-    change: Array,
-    field: Array,
+    tie: Array,
+    slack: Array,
+    passed: Fields,
+    field: Fields,
     patch: Patch,
 ) -> None:
+    """Going down leaves change[k] = field[k] + tie[k] * change[k + 1].
+
+    `slack` is what the level above adds to the diagonal, and `passed` what it adds to each right side.
+    """
     last = patch.levels - 1
     for j in rows(patch):
-        change[:] = 0.0
+        for i in columns(patch):
+            slack[i] = coupling[0, j, i]
+            for n in range(len(field)):
+                passed[n][i] = -coupling[0, j, i] * before[n][0, j, i]
         for k in levels(patch):
-            up, down = max(k - 1, 0), min(k + 1, last)
-            has_up, has_down = 1.0 * (k > 0), 1.0 * (k < last)
+            down, has_down = min(k + 1, last), 1.0 * (k < last)
             for i in columns(patch):
-                here = before[k, j, i]
-                gain = (
-                    span * field[k, j, i]
-                    - size[k, j, i] * growth[j, i] * here
-                    + coupling[k, j, i] * (has_up * before[up, j, i] - here + change[i])
-                    + coupling[k + 1, j, i] * (has_down * before[down, j, i] - here)
-                )
-                change[i] = gain * pivot[k, j, i]
-                field[k, j, i] = change[i]
-        change[:] = 0.0
+                below, grown = coupling[k + 1, j, i], size[k, j, i] * growth[j, i]
+                diagonal = size[k, j, i] * stretch[j, i] + slack[i] + below
+                pivot = 1.0 / diagonal if size[k, j, i] > 0.0 else 0.0
+                tie[k, i] = below * pivot
+                slack[i] = below * (1.0 - tie[k, i])
+                for n in range(len(field)):
+                    here = before[n][k, j, i]
+                    rising = below * (has_down * before[n][down, j, i] - here)
+                    change = (span * field[n][k, j, i] - grown * here + (passed[n][i] + rising)) * pivot
+                    field[n][k, j, i], passed[n][i] = change, below * change - rising
+        for n in range(len(field)):
+            passed[n][:] = 0.0
         for k in range(last, -1, -1):
             for i in columns(patch):
-                change[i] = field[k, j, i] + coupling[k + 1, j, i] * pivot[k, j, i] * change[i]
-                field[k, j, i] = before[k, j, i] + change[i]
+                for n in range(len(field)):
+                    passed[n][i] = field[n][k, j, i] + tie[k, i] * passed[n][i]
+                    field[n][k, j, i] = before[n][k, j, i] + passed[n][i]

@@ -5,12 +5,14 @@ from pyom.frame.state import Levels
 from pyom.grid.vertical import Depths, centre_of
 from pyom.kernel import Array, inline, kernel
 
+_WARMEST = 0.01037  # freezing point: that of fresh water at the surface
+
 
 @inline
 def freezing_point(salinity: float, depth: float) -> float:
     """Conservative temperature, degC: a fit to gsw within 0.012 K, for salinity to 42 and depth to 2000 m."""
     pressure = depth * (7.434e-4 + 1.944e-8 * depth + 5.926e-7 * salinity)
-    return 0.01037 - salinity * (0.051857 + 8.441e-5 * salinity) - pressure
+    return _WARMEST - salinity * (0.051857 + 8.441e-5 * salinity) - pressure
 
 
 @kernel
@@ -27,13 +29,13 @@ def thaw(
     """Warm new water to its freezing point. The older time level gets the same heat, so the two stay together."""
     for k in levels(patch):
         for j in rows(patch):
-            frozen = 0
+            cold = 0
             for i in columns(patch):
-                frozen += temperature.now[k, j, i] < freezing_point(salinity[k, j, i], centre_of(z, k, j, i))
-            if frozen == 0:
+                cold += (temperature.now[k, j, i] < _WARMEST) & (volume[k, j, i] > 0.0)
+            if cold == 0:
                 continue
             for i in columns(patch):
-                floor = freezing_point(salinity[k, j, i], centre_of(z, k, j, i))
+                floor = min(freezing_point(salinity[k, j, i], centre_of(z, k, j, i)), _WARMEST)
                 warming = max(floor - temperature.now[k, j, i], 0.0) if volume[k, j, i] > 0.0 else 0.0
                 heat = warming * (1.0 + ssh.now[j, i] * per_depth[j, i])
                 temperature.now[k, j, i] += warming

@@ -16,6 +16,7 @@ from pyom.frame.context import Context
 from pyom.grid.vertical import Depths, centre_of, top_of
 from pyom.io.units import QUANTITIES
 from pyom.kernel import Array, inline, kernel
+from pyom.kernel.arithmetic import polynomial
 from pyom.physics import teos10
 from pyom.settings.base import Number, Scheme
 
@@ -24,7 +25,7 @@ Cubic = tuple[float, float, float, float]
 
 @inline
 def at_depth(cubic: Cubic, depth: float) -> float:
-    return cubic[0] + depth * (cubic[1] + depth * (cubic[2] + depth * cubic[3]))
+    return polynomial(depth, cubic)
 
 
 class Formula:

@@ -7,11 +7,11 @@ import numpy as np
 from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.context import Context, Term
 from pyom.frame.stepping import Stage
-from pyom.kernel import Array, inline, kernel
+from pyom.kernel import Array, Fields, inline, kernel
 from pyom.physics.faces import MIXING_SPEED, Faces, faces_of
 from pyom.physics.lateral import lateral_coefficient
 from pyom.settings.base import Coefficient, Scheme
-from pyom.tracers.tracer import Tracer
+from pyom.tracers.tracer import Tracer, in_pairs
 
 _KEY = "tracers.diffusion.coefficient"
 
@@ -38,11 +38,11 @@ class Laplacian(Diffusion, name="laplacian"):
 
     def build(self, context: Context, tracers: list[Tracer]) -> Term:
         diffusivity = lateral_coefficient(context, self.coefficient, _KEY, 1, lambda size: MIXING_SPEED * size)
-        faces = faces_of(context, diffusivity)
+        faces, pairs = faces_of(context, diffusivity), in_pairs(tracers, lambda tracer: tracer.diffused)
 
         def diffuse(band: Band, stage: Stage) -> None:
-            for tracer in tracers:
-                _diffuse(tracer.diffused, faces, tracer.tendency, band.cells)
+            for fields, tendency in pairs:
+                _diffuse(fields, faces, tendency, band.cells)
 
         return diffuse
 
@@ -61,7 +61,7 @@ class Biharmonic(Diffusion, name="biharmonic"):
         def diffuse(band: Band, stage: Stage) -> None:
             for tracer, potential in zip(tracers, potentials, strict=True):
                 _potential(tracer.diffused, faces, volume, strength, potential, band.around)
-                _diffuse(potential, faces, tracer.tendency, band.cells)
+                _diffuse((potential,), faces, (tracer.tendency,), band.cells)
 
         return diffuse
 
@@ -78,11 +78,12 @@ def _down_gradient_gain(c: Array, faces: Faces, k: int, j: int, i: int) -> float
 
 
 @kernel
-def _diffuse(c: Array, faces: Faces, tendency: Array, patch: Patch) -> None:
+def _diffuse(c: Fields, faces: Faces, tendency: Fields, patch: Patch) -> None:
     for k in levels(patch):
         for j in rows(patch):
             for i in columns(patch):
-                tendency[k, j, i] += _down_gradient_gain(c, faces, k, j, i)
+                for n in range(len(c)):
+                    tendency[n][k, j, i] += _down_gradient_gain(c[n], faces, k, j, i)
 
 
 @kernel

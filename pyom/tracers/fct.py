@@ -31,14 +31,15 @@ class Shares(NamedTuple):
 class FluxCorrected(Advection, name="fct"):
     """Flux-corrected transport (Zalesak, 1979). It makes no new extremes."""
 
-    def build(self, context: Context, sea: SeaLevel, tracer: Tracer) -> Term:
-        shares, volume = Shares(context.window(), context.window()), context.grid.cells.volume
+    def build(self, context: Context, sea: SeaLevel, tracers: list[Tracer]) -> Term:
+        each, volume = [Shares(context.window(), context.window()) for _ in tracers], context.grid.cells.volume
 
         def advect(band: Band, stage: Stage) -> None:
-            _share(tracer.levels, sea.transports, volume, sea.stretch.after, 1 / stage.span, shares, band.around)
-            for inlet in sea.inlets:
-                _upstream_only(inlet.sites, shares, band.around)
-            _advect(tracer.levels, sea.transports, shares, tracer.tendency, band.cells)
+            for tracer, shares in zip(tracers, each, strict=True):
+                _share(tracer.levels, sea.transports, volume, sea.stretch.after, 1 / stage.span, shares, band.around)
+                for inlet in sea.inlets:
+                    _upstream_only(inlet.sites, shares, band.around)
+                _advect(tracer.levels, sea.transports, shares, tracer.tendency, band.cells)
 
         return advect
 
@@ -59,8 +60,9 @@ def _faces(flow: Transports, k: int, j: int, i: int, above: int, below: int) -> 
 @inline
 def _fluxes(c: Levels, inflow: float, cell: Index, beyond: Index) -> tuple[float, float]:
     """Into the cell: the upstream flux, and what the centred flux has more."""
-    upstream = max(inflow, 0.0) * c.before[beyond] + min(inflow, 0.0) * c.before[cell]
-    return upstream, 0.5 * inflow * (c.now[cell] + c.now[beyond]) - upstream
+    old, far = c.before[cell], c.before[beyond]
+    upstream = far if inflow > 0.0 else old
+    return inflow * upstream, inflow * (0.5 * (c.now[cell] + c.now[beyond]) - upstream)
 
 
 @inline

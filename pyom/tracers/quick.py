@@ -20,9 +20,10 @@ Five = tuple[float, float, float, float, float]
 class Quick(Advection, name="quick"):
     """Upstream-biased parabolas (Leonard, 1979). They damp the grid scale, and overshoot a little."""
 
-    def build(self, context: Context, sea: SeaLevel, tracer: Tracer) -> Term:
+    def build(self, context: Context, sea: SeaLevel, tracers: list[Tracer]) -> Term:
         def advect(band: Band, stage: Stage) -> None:
-            _quick(tracer.levels, sea.transports, context.grid.cells, tracer.tendency, band.cells)
+            for tracer in tracers:
+                _quick(tracer.levels, sea.transports, context.grid.cells, tracer.tendency, band.cells)
 
         return advect
 

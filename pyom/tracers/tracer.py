@@ -1,12 +1,14 @@
 """One tracer: its time levels, its tendency and what it gains through the surface."""
 
+from collections.abc import Callable, Sequence
+
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
 from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage, rotate
 from pyom.frame.variables import Variable
 from pyom.grid.grid import Cells
-from pyom.kernel import Array, kernel
+from pyom.kernel import Array, Fields, kernel
 from pyom.physics.sea_level import SeaLevel
 from pyom.physics.surface_flux import SurfaceFlux, add_product
 
@@ -45,8 +47,15 @@ class Tracer:
         sea = self._sea
         if self.forced and stage.leapfrog:
             fluxes = self.flux.levels, self.carried.levels, sea.water.levels
-            _unforce(*fluxes, self._cells, sea.stretch.before, stage.dt, self.levels, patch)
+            felt = patch if sea.water.sources or self.carried.sources else patch._replace(levels=1)
+            _unforce(*fluxes, self._cells, sea.stretch.before, stage.dt, self.levels, felt)
         self._context.wild += rotate(*self.levels, self.tendency, sea.weights, self.bound, patch)
+
+
+def in_pairs(tracers: Sequence[Tracer], field: Callable[[Tracer], Array]) -> list[tuple[Fields, Fields]]:
+    """A field of each and its tendency, two tracers at a time. A loop over more would run out of registers."""
+    pairs = (tracers[n : n + 2] for n in range(0, len(tracers), 2))
+    return [(tuple(map(field, pair)), tuple(tracer.tendency for tracer in pair)) for pair in pairs]
 
 
 @kernel

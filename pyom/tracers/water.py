@@ -15,7 +15,7 @@ from pyom.physics.sea_level import SeaLevel
 from pyom.physics.seawater import EquationOfState
 from pyom.tracers.holding import hold
 from pyom.tracers.settings import TracerSettings
-from pyom.tracers.tracer import Tracer
+from pyom.tracers.tracer import Tracer, in_pairs
 
 # Beyond these a tracer has blown up.
 _ACTIVE_BOUND, _PASSIVE_BOUND = 1e3, 1e100
@@ -49,15 +49,15 @@ class Water:
 
         self.seawater = seawater.build(context)
         self.mixing = mixing.build(context, self.seawater, self.temperature.levels, self.salinity.levels)
-        self.terms: list[tuple[str, Term]] = [
-            ("tracer advection", settings.advection.build(context, sea, tracer)) for tracer in self.stepped
-        ]
+        advection = settings.advection.build(context, sea, self.stepped)
+        self.terms: list[tuple[str, Term]] = [("tracer advection", advection)]
         if not self.held and (departures := settings.climatology.build(context, self.temperature, self.salinity)):
             self.terms.append(("tracer diffusion", departures))
         if diffusion := settings.diffusion.build(context, self.stepped):
             self.terms.append(("tracer diffusion", diffusion))
         self.before_filter: list[Term] = []  # these act behind the band, on the older time level
         self.amendments: list[Term] = []  # of the new values
+        self._pairs = in_pairs(self.stepped, lambda tracer: tracer.levels.before)
         self._columns = Columns(context, context.grid.cells.volume, sea.stretch)
 
     def connect(self, core: Core, stress: Vector) -> None:
@@ -83,10 +83,10 @@ class Water:
         lap("convection")
         conductance, stretch = self._context.grid.cells.conductance, self._sea.stretch.after
         _couple(diffusivity, conductance, stretch, stage.span, solver.coupling, band.cells)
-        solver.factorise(band.cells)
         for tracer in self.stepped:
             tracer.add_surface_flux(band.cells)
-            solver.advance(tracer.levels.before, tracer.tendency, stage.span, band.cells)
+        for before, tendency in self._pairs:
+            solver.advance(before, tendency, stage.span, band.cells)
         for amend in self.amendments:
             amend(band, stage)
         lap("vertical diffusion")

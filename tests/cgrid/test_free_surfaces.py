@@ -27,9 +27,11 @@ def energy_left(surface, step, steps):
 
 
 def test_the_wider_the_filter_the_more_it_damps_a_wave_that_the_step_barely_resolves():
-    none, boxcar, wide = (energy_left(surface, 400.0, 30) for surface in SPLIT[:3])
+    none, boxcar, wide = (energy_left(surface | {"substep": 10.0}, 400.0, 30) for surface in SPLIT[:3])
     assert none == pytest.approx(1, abs=0.05)
-    assert wide < 0.5 * boxcar < 0.3
+    turn = K * np.sqrt(GRAVITY * DEPTH) * 400.0
+    for left, steps in ((boxcar, 1), (wide, 2)):  # each mean multiplies the wave by a sinc
+        assert np.log(left) == pytest.approx(60 * np.log(np.sinc(turn * steps / 2 / np.pi)), rel=0.1)
 
 
 def test_the_filtered_surface_damps_a_wave_at_the_rate_of_its_timescale():

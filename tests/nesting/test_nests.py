@@ -84,7 +84,7 @@ def test_runs_that_go_on_with_other_ranks_keep_their_bits(coupling, tmp_path):
     runs = [(whole / "case.toml", pieces)]
     if coupling == "off-line":
         pyom.run(whole / "coast/coast.toml", whole / "child", quiet=True)
-        pyom.run(pieces / "coast/coast.toml", pieces / "child", quiet=True)
+        pyom.run(pyom.load(whole / "coast/coast.toml").set({"time.duration": "10 hours"}), pieces / "child", quiet=True)
         runs.append((pieces / "coast/coast.toml", pieces / "child"))
     for case, folder in runs:
         done = mpirun(3, "-m", "pyom", "run", case, "--out", folder, "--set", "time.duration=20 hours")

@@ -175,6 +175,7 @@ def test_a_run_with_callbacks_resumes_with_the_same_bits(tmp_path):
 def test_a_script_gives_the_same_numbers_on_any_ranks(preset, monkeypatch):
     def script(team):
         monkeypatch.setattr("pyom.running.ocean.world", lambda: team)
+        monkeypatch.setattr("pyom.running.ocean.check_launcher", lambda size: None)
         ocean = pyom.Ocean(case(preset))
         ocean.step(2)
         ocean.set(dye=ocean.tile("temperature") * 2, u=ocean.read("u") + 0.1, ssh=ocean.tile("ssh") + 0.1, v="x / 1e7")
