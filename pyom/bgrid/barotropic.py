@@ -10,18 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from pyom.bgrid.flow import Flow
+from pyom.bgrid.flow import Flow, twist_of
 from pyom.bgrid.power_law import transport_weights
 from pyom.bgrid.tide import Tide
 from pyom.bgrid.waves import Substeps
-from pyom.forcing.boundaries.sides import OpenSides
-from pyom.forcing.tides import Tides
+from pyom.forcing.everything import Forcing
 from pyom.frame.bands import Patch, columns, rows
 from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.frame.substepping import count_substeps
 from pyom.frame.variables import Variable
-from pyom.grid.mesh import CORNER, TRACER, Position
+from pyom.grid.mesh import CORNER, TRACER
 from pyom.halo.exchange import Exchange
 from pyom.kernel import Array, kernel
 from pyom.physics.depth_mean import MeanViscosity
@@ -31,8 +30,9 @@ from pyom.settings.base import Coefficient, Scheme, Switch
 from pyom.settings.duration import FixedDuration, spoken
 
 _COURANT = 0.85  # of the chosen sub-step, as a fraction of the limit
-_DIFFUSION_SPEED = 0.2  # m/s, times the grid length
-# The sub-steps hold the diffusion fixed, so from 0.14 of its own limit it feeds waves whose period is a few steps.
+# The checkerboard's diffusivity is the grid length times a speed: this share of that of waves, up to so many m/s.
+_UNTWISTING_SHARE, _FASTEST_UNTWISTING = 0.1, 5.0
+# The sub-steps hold plain diffusion fixed, so from 0.14 of its own limit it feeds waves whose period is a few steps.
 _DIFFUSION_SHARE = 1 / 8
 
 
@@ -46,7 +46,7 @@ class SplitExplicit(FreeSurface, name="split-explicit"):
     substep: FixedDuration | None = None
     """At most this long; a whole number of them make a step. By default it is chosen from the grid."""
     checkerboard: Coefficient | None = None
-    """A diffusivity of sea level that spares smooth slopes, m2/s. By default up to 0.2 m/s times the grid length."""
+    """A diffusivity of sea level that spares smooth slopes, m2/s. By default up to 5 m/s times the grid length."""
     diffusion: Coefficient = 0.0
     """A plain diffusivity of sea level, as in MRI.COM, m2/s. It wears down the slopes of currents too."""
     viscosity: Coefficient | None = None
@@ -54,22 +54,30 @@ class SplitExplicit(FreeSurface, name="split-explicit"):
     averaged: Switch = False
     """Take sea level from the sub-steps, not from the tracers' continuity. Heat and salt then do not close."""
 
-    def diffusivity(self, flow: Flow) -> tuple[Array, Array]:
-        """The plain one at tracer points, and that of the checkerboard at velocity points."""
+    def diffusivity(self, flow: Flow) -> Array:
+        """The plain one, at tracer points."""
+        key = "free_surface.diffusion"
+        return lateral_coefficient(flow.context, self.diffusion, key, 1, np.zeros_like, TRACER, _DIFFUSION_SHARE)
 
-        def coefficient(name: str, at: Position) -> Array:
-            given, key = getattr(self, name), f"free_surface.{name}"
-            return lateral_coefficient(
-                flow.context, given, key, 1, lambda size: _DIFFUSION_SPEED * size, at, _DIFFUSION_SHARE
-            )
+    def untwisting(self, flow: Flow, substeps: int) -> Vector:
+        """The flow along each side of a velocity cell, for a metre of twist; m2/s."""
+        context, (per_dx, per_dy), depth = flow.context, flow.lengths, flow.grid.depth()
+        key, decay = "free_surface.checkerboard", 4 * (per_dx**2 + per_dy**2) / substeps
 
-        return coefficient("diffusion", TRACER), coefficient("checkerboard", CORNER)
+        def scaled() -> Array:
+            speed = np.minimum(_UNTWISTING_SHARE * np.sqrt(context.constants.gravity * depth), _FASTEST_UNTWISTING)
+            return np.asarray(np.minimum(speed / np.sqrt(per_dx * per_dy), 0.5 / (decay * context.dt)))
+
+        diffusivity = context.coefficient(self.checkerboard, key, "m2/s", scaled, CORNER) * (depth > 0)
+        context.limit(key, f"lower {key}", lambda: diffusivity * decay)
+        return Vector(0.25 * diffusivity * per_dx / per_dy, 0.25 * diffusivity * per_dy / per_dx)
 
 
 class Barotropic:
     """`through_rim` is the inflow at open boundaries that goes with the flow's transport, m3/s."""
 
-    def __init__(self, flow: Flow, settings: SplitExplicit, sides: OpenSides | None, tides: Tides | None) -> None:
+    def __init__(self, flow: Flow, settings: SplitExplicit, forcing: Forcing) -> None:
+        sides, tides, self._load = forcing.sides, forcing.tides, forcing.surface.load
         context, grid, gravity = flow.context, flow.grid, flow.context.constants.gravity
         self._flow, self._averaged = flow, settings.averaged
         if settings.averaged and (sides or tides):
@@ -86,6 +94,10 @@ class Barotropic:
             f"free_surface: {self.substeps} sub-steps of {spoken(context.dt / self.substeps)} to a step, "
             f"and {len(self._weights)} with those that the filter needs"
         )
+
+        assert waves.twist
+        self.untwisting, self._twist = settings.untwisting(flow, self.substeps), waves.twist
+        waves.widen(self.untwisting.x + self.untwisting.y, self._twist.conductance)
 
         self.through_rim, transports = None, (waves.now.x[None], waves.now.y[None])
         if sides:
@@ -108,12 +120,15 @@ class Barotropic:
         _diffuse(diffusive, sea.per_area, self._source, flow.context.whole.cells)
         for narrow, wide in zip((*start, self._source, *force), (*waves.now, *waves.drive), strict=True):
             waves.widen(narrow, wide)
+        if self._load.active:
+            _twist(self._load.height, self._source, flow.context.whole.cells)
+            waves.widen(self._source, self._twist.loaded)
         if self.tide:
             self.tide.take_from(waves, stage)
 
         waves.run(self._weights, stage.time, stage.dt / self.substeps, opening=True, averaged=self._averaged)
 
-        for wide, narrow in zip(waves.mean[1:], flow.transport, strict=True):
+        for wide, narrow in zip((*waves.mean[1:], self._twist.mean), (*flow.transport, flow.twist), strict=True):
             waves.narrow(wide, narrow)
         rim = () if self.through_rim is None else (self.through_rim,)
         if waves.rim:
@@ -136,3 +151,10 @@ def _diffuse(diffusive: Vector, per_area: Array, source: Array, patch: Patch) ->
     for j in rows(patch):
         for i in columns(patch):
             source[j, i] -= outflow(diffusive.x, diffusive.y, j, i) * per_area[j, i]
+
+
+@kernel
+def _twist(height: Array, twist: Array, patch: Patch) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            twist[j, i] = twist_of(height, j, i)

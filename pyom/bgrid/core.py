@@ -58,8 +58,9 @@ class BCore:
         self.u, self.v = flow.u, flow.v
         self.drag_law = settings.bottom_drag
         surface, open_sides = forcing.surface, forcing.sides
-        self._faces = FaceTransports(flow, free_surface.diffusivity(flow), surface.load.height)
-        self.barotropic = Barotropic(flow, free_surface, open_sides, forcing.tides)
+        self.barotropic = Barotropic(flow, free_surface, forcing)
+        diffusion = free_surface.diffusivity(flow), self.barotropic.untwisting
+        self._faces = FaceTransports(flow, *diffusion, surface.load.height)
         tide = self.barotropic.tide
         self._basic = BasicFlow(context, flow.before, Vector(flow.thickness, flow.thickness)) if tide else None
         flow.rubbed = self._basic.velocity if self._basic else flow.before

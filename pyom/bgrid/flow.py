@@ -10,7 +10,7 @@ from pyom.frame.context import Context
 from pyom.frame.initial import Initial
 from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import Stretch
-from pyom.frame.variables import VARIABLES
+from pyom.frame.variables import VARIABLES, Variable
 from pyom.grid.grid import column_sum, quotient, shifted
 from pyom.grid.mesh import CORNER
 from pyom.kernel import Array, inline, kernel
@@ -46,6 +46,8 @@ class Flow:
 
         x, y = state.levels(VARIABLES["transport_x"]), state.levels(VARIABLES["transport_y"])
         self.transport_before, self.transport = Vector(x.before, y.before), Vector(x.now, y.now)
+        twist = Variable("twist", "m", "mean twist of sea level", "u", time_levels=1, exchanged=True, output=False)
+        self.twist = state.allocate(twist)[0]  # of the same sub-steps as the transport
         for name, field in (("u", self.u), ("v", self.v), ("transport_x", x), ("transport_y", y)):
             context.offer(name, field.now.view)
         self.take_velocity()
@@ -82,6 +84,12 @@ def differences(sw: float, se: float, nw: float, ne: float) -> tuple[float, floa
 def across(field: Array, j: int, i: int) -> tuple[float, float]:
     """The differences of a tracer-point field across velocity cell (j, i)."""
     return differences(field[j, i], field[j, i + 1], field[j + 1, i], field[j + 1, i + 1])
+
+
+@inline
+def twist_of(field: Array, j: int, i: int) -> float:
+    """What no plane through the four tracer points of velocity cell (j, i) can fit. It exerts no force."""
+    return float((field[j, i] + field[j + 1, i + 1]) - (field[j, i + 1] + field[j + 1, i]))
 
 
 @inline

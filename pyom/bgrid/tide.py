@@ -124,6 +124,7 @@ class Tide:
 
     def _run(self, start: tuple[Array, ...], time: float) -> None:
         waves = self.waves
+        assert waves.keep is not None
         for narrow, wide in zip(start, (*waves.now, *waves.drive[1:], waves.keep), strict=True):
             waves.widen(narrow, wide)
         waves.run(self._weights, time, self._context.dt / len(self._weights), opening=False)

@@ -1,12 +1,9 @@
 """Transports through the faces of tracer cells (Ishizaki and Motoi, 1999, equations 2, 3 and 21).
 
 Each face has half of two velocity cells. The diffusion of sea level adds a flow that is the same at every
-depth (MRI.COM equation 6.55), so that it moves tracers with the water. Its selective form
-acts only on the difference between the slopes along opposite sides of a velocity cell.
-It damps the checkerboard as fast as the plain form, and is of fourth order for smooth fields.
+depth (MRI.COM equation 6.55), so that it moves tracers with the water. So does the damping of its twist, which
+goes round the sides of each velocity cell.
 """
-
-import numpy as np
 
 from pyom.bgrid.flow import Flow
 from pyom.frame.bands import Band, Patch, columns, levels, rows
@@ -17,16 +14,15 @@ from pyom.kernel import Array, inline, kernel
 
 
 class FaceTransports:
-    """Sea level has a plain and a selective diffusivity, m2/s. They spare the hollows that a `load` makes."""
+    """The `diffusivity` of sea level, m2/s, spares the hollows that a `load` makes."""
 
-    def __init__(self, flow: Flow, diffusivities: tuple[Array, Array], load: Array) -> None:
-        diffusivity, selective = diffusivities
+    def __init__(self, flow: Flow, diffusivity: Array, untwisting: Vector, load: Array) -> None:
         context, mesh = flow.context, flow.grid.mesh
-        self._flow, self._load = flow, load
-        self.columns = Vector(context.plane(), context.plane())  # m3/s, with the diffusive part
+        self._flow, self._load, self._untwisting = flow, load, untwisting
+        self.columns = Vector(context.plane(), context.plane())  # m3/s, in all
         self.diffusive = Vector(context.plane(), context.plane())
         self._half = Vector(0.5 * mesh.dy(CORNER), 0.5 * mesh.dx(CORNER))
-        self._uniform = Vector(context.plane(), context.plane())  # that for each metre of the two cells beside a face
+        self._uniform = Vector(context.plane(), context.plane())  # for each metre of the two cells beside a face
         depth = column_sum(flow.thickness)
         self._per_height = Vector(*(quotient(1.0, depth + shifted(depth, *back)) for back in ((-1, 0), (0, -1))))
 
@@ -39,15 +35,13 @@ class FaceTransports:
             0.5 * (diffusivity + shifted(diffusivity, east=1)) * widths[0] / mesh.dx(EAST),
             0.5 * (diffusivity + shifted(diffusivity, north=1)) * widths[1] / mesh.dy(NORTH),
         )
-        aspect = mesh.dy(CORNER) / mesh.dx(CORNER)
-        self._untwisting = Vector(0.5 * wet * selective * aspect, 0.5 * wet * selective / aspect)
 
     def through_columns(self) -> Vector:
         flow, whole = self._flow, self._flow.context.whole
         for n, (patch, dj, di) in enumerate(((whole.east_faces, 1, 0), (whole.north_faces, 0, 1))):
             fields = flow.transport[n], self._half[n], flow.sea.ssh.before, self._load, self._conductance[n]
-            _through_columns(*fields, self._untwisting[n], dj, di, self.diffusive[n], self.columns[n], patch)
-            np.multiply(self.diffusive[n], self._per_height[n], out=self._uniform[n])
+            twist, results = (flow.twist, self._untwisting[n]), (self.diffusive[n], self._uniform[n], self.columns[n])
+            _through_columns(*fields, *twist, self._per_height[n], dj, di, *results, patch)
         return self.columns
 
     def through_cells(self, band: Band) -> None:
@@ -69,22 +63,24 @@ def _through_columns(
     ssh: Array,
     load: Array,
     conductance: Array,
+    twist: Array,
     untwisting: Array,
+    per_height: Array,
     dj: int,
     di: int,
     diffusive: Array,
+    uniform: Array,
     total: Array,
     patch: Patch,
 ) -> None:
     """The face runs along (dj, di), and is crossed along (di, dj)."""
     for j in rows(patch):
         for i in columns(patch):
-            drop = _drop(ssh, load, j, i, dj, di)
-            ahead = untwisting[j, i] * (drop - _drop(ssh, load, j + dj, i + di, dj, di))
-            behind = untwisting[j - dj, i - di] * (drop - _drop(ssh, load, j - dj, i - di, dj, di))
-            diffusive[j, i] = conductance[j, i] * drop + (ahead + behind)
-            resolved = half[j, i] * transport[j, i] + half[j - dj, i - di] * transport[j - dj, i - di]
-            total[j, i] = resolved + diffusive[j, i]
+            jj, ii = j - dj, i - di
+            diffusive[j, i] = conductance[j, i] * _drop(ssh, load, j, i, dj, di)
+            extra = diffusive[j, i] + (untwisting[j, i] * twist[j, i] - untwisting[jj, ii] * twist[jj, ii])
+            uniform[j, i] = extra * per_height[j, i]
+            total[j, i] = half[j, i] * transport[j, i] + half[jj, ii] * transport[jj, ii] + extra
 
 
 @kernel

@@ -2,6 +2,9 @@
 
 They are forward-backward, with semi-implicit Coriolis. Each uses up one cell of halo, so the halo is wide and
 seldom exchanged, unless an open boundary or a viscosity must act in every sub-step.
+
+A checkerboard in sea level exerts no force, and every strait one cell wide feeds it. So water passes between the two
+diagonals of each velocity cell, in proportion to its twist. That is of fourth order for smooth fields.
 """
 
 from collections.abc import Callable
@@ -9,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyom.bgrid.flow import across, corner_sum
+from pyom.bgrid.flow import across, corner_sum, twist_of
 from pyom.bgrid.grid import quarters
 from pyom.forcing.boundaries.rim import Rim
 from pyom.frame.context import Context
@@ -44,6 +47,15 @@ class Waves(NamedTuple):
     y: Array
 
 
+class Twist(NamedTuple):
+    """At velocity points, with the wide halo."""
+
+    conductance: Array  # m2/s
+    loaded: Array  # that of the weight on the surface, whose hollows are spared, m
+    flux: Array  # m3/s
+    mean: Array  # m
+
+
 class Substeps:
     """Fill `now` and `drive`, `run`, and read `mean`. `tidal` ones are linear, and friction leaves `keep` in each."""
 
@@ -57,11 +69,18 @@ class Substeps:
         pull, per_area = gravity * (depth > 0), quotient(1.0, quarters((depth > 0) * dx * dy))
         coriolis, raised = mesh.coriolis(CORNER, halo), 0.0 if tidal else 0.25
         self._basin = Basin(depth, dx / 2, dy / 2, pull / dx, pull / dy, coriolis, per_area, raised)
-        fields, self._means = np.zeros((7, *depth.shape)), np.zeros((3, *depth.shape))
-        self.now, self.drive, self.mean = Waves(*fields[:3]), Waves(*fields[3:6]), Waves(*self._means)
-        self.keep, self._old = fields[6], np.zeros(depth.shape if rim else (0, 0))
-        self.keep.fill(1.0)
-        self._exchange_all = Exchange(context.team, grid.tile, [fields[: 6 + tidal]], halo)
+        fields, self._means = np.zeros((7, *depth.shape)), np.zeros((4, *depth.shape))
+        self.now, self.drive, self.mean = Waves(*fields[:3]), Waves(*fields[3:6]), Waves(*self._means[:3])
+        self.keep: Array | None = None
+        self.twist: Twist | None = None
+        if tidal:
+            self.keep = fields[6]
+            self.keep.fill(1.0)
+        else:
+            self.twist = Twist(np.zeros(depth.shape), fields[6], np.zeros(depth.shape), self._means[3])
+            context.at_start.append(Exchange(context.team, grid.tile, [self.twist.conductance], halo))
+        self._old = np.zeros(depth.shape if rim else (0, 0))
+        self._exchange_all = Exchange(context.team, grid.tile, [fields], halo)
         self._exchange = Exchange(context.team, grid.tile, [fields[:3]], halo)
         # In sub-steps that are run singly: on the tile's own transports, and then with their halo.
         self.before_exchange: list[Action] = []
@@ -94,7 +113,7 @@ class Substeps:
                 action(time + m * dt, kick)
             if rim:
                 np.copyto(self._old, self.now.ssh)
-            fields = self.now, self.drive, self.keep, self._basin
+            fields = self.now, self.drive, self.keep, self.twist, self._basin
             _substeps(*fields, weights[m : m + at_once], dt, opening and m == 0, averaged, self.mean)
             if rim:
                 rim.admit(self._old, self.now.ssh, time + m * dt, dt, weights[m])
@@ -106,33 +125,37 @@ class Substeps:
 
 
 @inline
-def _momentum(waves: Waves, drive: Waves, keep: Array, basin: Basin, dt: float, j: int, i: int) -> None:
+def _momentum(waves: Waves, drive: Waves, keep: Array | None, basin: Basin, dt: float, j: int, i: int) -> None:
     """Equations 6.9 to 6.16."""
     column = basin.depth[j, i] + basin.raised * corner_sum(waves.ssh, j, i)
     tilt_x, tilt_y = across(waves.ssh, j, i)
     turn = 0.5 * dt * basin.coriolis[j, i]
     x = waves.x[j, i] + turn * waves.y[j, i] + dt * (drive.x[j, i] - basin.gravity_x[j, i] * column * tilt_x)
     y = waves.y[j, i] - turn * waves.x[j, i] + dt * (drive.y[j, i] - basin.gravity_y[j, i] * column * tilt_y)
-    shrink = keep[j, i] / (1.0 + turn * turn)
+    shrink = (1.0 if keep is None else keep[j, i]) / (1.0 + turn * turn)
     waves.x[j, i], waves.y[j, i] = (x + turn * y) * shrink, (y - turn * x) * shrink
 
 
 @inline
-def _rise(waves: Waves, drive: Waves, basin: Basin, j: int, i: int) -> float:
+def _rise(waves: Waves, drive: Waves, twist: Twist | None, basin: Basin, j: int, i: int) -> float:
     """Equation 6.8."""
     x, y, half_dx, half_dy = waves.x, waves.y, basin.half_dx, basin.half_dy
     east = half_dy[j, i] * x[j, i] + half_dy[j - 1, i] * x[j - 1, i]
     west = half_dy[j, i - 1] * x[j, i - 1] + half_dy[j - 1, i - 1] * x[j - 1, i - 1]
     north = half_dx[j, i] * y[j, i] + half_dx[j, i - 1] * y[j, i - 1]
     south = half_dx[j - 1, i] * y[j - 1, i] + half_dx[j - 1, i - 1] * y[j - 1, i - 1]
-    return float(drive.ssh[j, i] - ((east - west) + (north - south)) * basin.per_area[j, i])
+    outflow = (east - west) + (north - south)
+    if twist is not None:
+        outflow += twist_of(twist.flux, j - 1, i - 1)
+    return float(drive.ssh[j, i] - outflow * basin.per_area[j, i])
 
 
 @kernel
 def _substeps(
     waves: Waves,
     drive: Waves,
-    keep: Array,
+    keep: Array | None,
+    twist: Twist | None,
     basin: Basin,
     weights: Array,
     dt: float,
@@ -150,9 +173,13 @@ def _substeps(
                 _momentum(waves, drive, keep, basin, kick, j, i)
                 mean.x[j, i] += weight * waves.x[j, i]
                 mean.y[j, i] += weight * waves.y[j, i]
+                if twist is not None:
+                    twisted = twist_of(waves.ssh, j, i) + twist.loaded[j, i]
+                    twist.flux[j, i] = twist.conductance[j, i] * twisted
+                    twist.mean[j, i] += weight * twisted
             if j > m:
                 for i in range(m + 1, nx - 1 - m):
-                    rise = dt * _rise(waves, drive, basin, j, i)
+                    rise = dt * _rise(waves, drive, twist, basin, j, i)
                     if averaged:
                         mean.ssh[j, i] += weight * (waves.ssh[j, i] + 0.5 * rise)
                     waves.ssh[j, i] += rise

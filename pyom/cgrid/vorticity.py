@@ -20,7 +20,8 @@ from pyom.frame.context import Term
 from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.grid import OWN, quotient, shifted
-from pyom.grid.mesh import CORNER
+from pyom.grid.mesh import CORNER, Position
+from pyom.halo.tiles import Mask
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.sea_level import Transports
 from pyom.settings.base import Scheme, Switch, one_of
@@ -103,6 +104,8 @@ class VorticityTerm(Term):
                 (self.corners._replace(relative=nothing), None, scheme.planetary),
                 (self.corners._replace(coriolis=zero), walls, scheme.relative),
             ]
+        # Nothing flows along the rim of an open side, so the faces beside it count their inner neighbours twice.
+        self._reach = Vector(*(c.per_length * (1 + _beside_rim(flow, c.at)) for c in flow.components))
         self._q, self._squeeze = context.plane(), context.plane()
         if grid.drying and not scheme.coastal:
             slip_along_shore(context, grid.drying, self.corners.open.stop)
@@ -112,7 +115,7 @@ class VorticityTerm(Term):
         _corner_squeeze(flow.sea.stretch.now, self._wet, self._squeeze, band.cells)
         for corners, walls, triad in self._parts:
             fields = flow.now, flow.sea.transports, corners, walls, self._squeeze, triad
-            _turn(*fields, flow.per_length, self._q, flow.tendency, band.cells)
+            _turn(*fields, self._reach, self._q, flow.tendency, band.cells)
 
     def depth_mean_weights(self) -> Array:
         """[component, 4, j, i]: the depth mean of the Coriolis force on a flow that is the same at every depth.
@@ -123,9 +126,9 @@ class VorticityTerm(Term):
         weights = np.zeros((2, 4, *self._wet.shape))
         for k, per_thickness in enumerate(self.corners.per_thickness):
             q = self.corners.coriolis * per_thickness
-            for total, own, other, sign in zip(weights, components, components[::-1], (1, -1), strict=True):
+            for total, own, other, reach in zip(weights, components, components[::-1], self._reach, strict=True):
                 dj, di = own.step
-                share = sign * own.area[k] * own.per_section * own.per_length
+                share = (di - dj) * own.area[k] * own.per_section * reach
                 for n, (back, along) in enumerate(((0, 0), (0, 1), (1, 0), (1, 1))):
                     side = 2 * along - 1
                     vorticity = (
@@ -137,6 +140,13 @@ class VorticityTerm(Term):
                         share * vorticity * shifted(other.area[k], along * dj - back * di, along * di - back * dj)
                     )
         return weights
+
+
+def _beside_rim(flow: Flow, at: Position) -> Mask:
+    marked = np.zeros(flow.grid.shape[1:], bool)
+    for side in flow.grid.open_sides:
+        marked |= flow.grid.mesh.cells_from(side, at) == 0.5
+    return marked
 
 
 def _along_walls(flow: Flow, metric_terms: int) -> Curl | None:

@@ -36,13 +36,18 @@ class Output:
         return self.stream("snapshots")
 
     def __getitem__(self, name: str) -> "DataArray":
-        """A variable's snapshots. Wherever it lies on the grid, its own coordinates are named time, z, y and x."""
+        """A variable's snapshots. Wherever it lies on the grid, its own coordinates are named time, z, y and x.
+
+        Sigma levels get their heights in the deepest column.
+        """
         if name not in self.snapshots:
             raise InputError(f'{self.folder / "snapshots.nc"} has no "{name}". Add it to output.snapshots.variables.')
         variable = self.snapshots[name]
-        return variable.rename(
-            {dim: str(variable[dim].attrs["axis"]).lower() for dim in variable.dims if dim != "time"}
-        )
+        axes = {dim: str(variable[dim].attrs["axis"]).lower() for dim in variable.dims if dim != "time"}
+        variable = variable.rename(axes)
+        if "z" in variable.dims and variable.z.attrs.get("standard_name") == "ocean_sigma_coordinate":
+            return variable.assign_coords(z=variable.z.values * float(self.snapshots["depth"].max()))
+        return variable
 
     def _path(self, name: str) -> Path:
         if not (self.folder / name).is_file():
