@@ -26,6 +26,7 @@ class ExternalMode(Split, name="pom"):
     """Leapfrog sub-steps with the Asselin filter, as in POM."""
 
     span: ClassVar[int] = 2
+    fewest: ClassVar[int] = 5  # for the filter to damp the computational mode that a two-way nest stirs in each step
 
     asselin: Annotated[Number, pydantic.Field(ge=0.01, le=0.3)] = 0.1
     """The strength of the filter. It is half of POM's SMOTH."""

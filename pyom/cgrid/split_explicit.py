@@ -34,6 +34,7 @@ _WINDOWS = {"none": 0, "boxcar": 1, "wide-boxcar": 2}  # in steps
 class Split(FreeSurface):
     split: ClassVar[bool] = True
     span: ClassVar[int] = 1  # the sub-steps that one update of velocity covers
+    fewest: ClassVar[int] = 2  # to a step
 
     substep: FixedDuration | None = None
     """At most this long; a whole number of them make a step. By default it follows from `courant`."""
@@ -104,7 +105,7 @@ class Substepper(Solver):
         needed = wave_frequency(flow) / settings.stability_limit()
         # The opening sub-steps feed inertial oscillations. With fewer than five in all, nothing damps them as fast.
         rotating = any(context.team.gather_all(bool(forces.vorticity.corners.coriolis[OWN].any())))
-        fewest = 5 if rotating and not settings.continuous else 2
+        fewest = 5 if rotating and not settings.continuous else settings.fewest
         self.count = count_substeps(context, settings.substep, needed, 2 * settings.courant / substeps.LIMIT, fewest)
         self._tables = {leapfrog: settings.table(self.count, leapfrog) for leapfrog in (False, True)}
         context.inputs.note(

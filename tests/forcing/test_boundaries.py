@@ -52,6 +52,16 @@ def test_a_geostrophic_current_passes_through_undisturbed(preset):
 
 
 @presets
+def test_a_geostrophic_current_runs_along_open_sides_undisturbed(preset):
+    current = {"ssh": "-1e-4 * 0.2 * (y - 4e3) / 9.81", "u": 0.2}
+    sides = {side: {"scheme": "flather", **current} for side in ("south", "north")}
+    changes = {"grid.coriolis": 1e-4, "grid.periodic": ["x"], "vertical.levels": 3, "initial": current}
+    model = finished(channel(preset, changes | {"boundaries": sides}))
+    assert field(model, "u") == pytest.approx(0.2, abs=1e-4)
+    assert np.nanmax(np.abs(field(model, "v"))) < 1e-5
+
+
+@presets
 def test_water_that_flows_in_brings_its_tracers_and_makes_no_new_extreme(preset):
     sides = {"west": {"scheme": "inflow", "u": 1.0, "passive": {"dye": 1.0}}, "east": {"scheme": "flather", "u": 1.0}}
     changes = {"initial.u": 1.0, "tracers.passive.dye.initial": 0.0, "boundaries": sides, "vertical.levels": 2}

@@ -29,11 +29,17 @@ STUDIES = [
     "vorticity",
     "williamson-2",
 ]
+COASTAL = [
+    *((name, "pom") for name in ("entrainment", "ice-shelf", "open-boundaries", "seamount", "rest")),
+    ("nested-kelvin-wave", "pom"),
+    ("nested-kelvin-wave", "mricom"),
+    ("nested-vortex", "nemo"),
+]
 
 
 @pytest.mark.parametrize(
     ("name", "preset"),
-    [(name, preset) for name in STUDIES for preset in GRIDS if all_studies()[name](preset, False).applies()],
+    [(name, preset) for name in STUDIES for preset in GRIDS if all_studies()[name](preset, False).applies()] + COASTAL,
 )
 def test_the_marks_are_met(name, preset, capsys):
     met = pyom.verify(name, preset=preset)

@@ -17,7 +17,8 @@ _PROFILE = "4 + 16 * exp(z / 300)"
 class Rest(Study, name="rest", case="rough-ocean"):
     def runs(self) -> dict[str, Case]:
         # Diffusion bends a profile differently in columns of different depth, which truly drives a flow.
-        calm: dict[str, Any] = {"surface": None, "mixing.diffusivity": 0.0, **rough.geometry("sphere", 2)}
+        calm: dict[str, Any] = {"surface": None, **rough.geometry("sphere", 2)}
+        calm |= {"mixing.scheme": "constant", "mixing.diffusivity": 0.0}
         calm["time.duration"] = f"{1000 if self.full else 100} steps"
         layered = {"initial": {"temperature": _PROFILE, "salinity": "35 - z / 2000"}}
         steps = {"vertical.coordinate": {"scheme": "z*", "minimum_fraction": 1.0}}
