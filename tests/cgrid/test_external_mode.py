@@ -23,8 +23,8 @@ def test_the_time_filter_damps_a_wave_as_theory_says(asselin):
 
 def test_the_weighted_slope_allows_a_longer_substep():
     def run(weight):
-        rough = {"initial.ssh": "1e-3 * sin(x**2 / 1e6)", "time.step": "170 s"}
-        return wave(rough | {"free_surface": {"scheme": "pom", "weight": weight, "substep": "85 s"}}, 200)[0]
+        rough = {"initial.ssh": "1e-3 * sin(x**2 / 1e6)", "time.step": "425 s"}
+        return wave(rough | {"free_surface": {"scheme": "pom", "weight": weight, "substep": "85 s"}}, 80)[0]
 
     assert run(0.225) < 10
     with pytest.raises(pyom.BlowUpError):

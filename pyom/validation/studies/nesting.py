@@ -29,7 +29,7 @@ class Nested(Study):
         assert step
         size = {"grid.nx": r * settings.grid.nx, "grid.ny": r * settings.grid.ny, "time.step": step.amount / r}
         runs = {coupling: self.case({f"{key}.coupling": coupling}) for coupling in _COUPLINGS}
-        return runs | {"fine": self.case(size | {"nests": None, "time.duration": self.inside})}
+        return runs | {"fine": self.case(size | {"nests": None})}
 
     @abstractmethod
     def anomaly(self, run: Output, name: str) -> "DataArray":
@@ -43,7 +43,7 @@ class Nested(Study):
         for coupling in _COUPLINGS:
             child = self.child(outputs[coupling])
             for name in self.watched:
-                yield below(f"{coupling}: {name} left behind, % of the amplitude", self._left(child, name, alone), 5)
+                yield below(f"{coupling}: {name} left behind, % of the amplitude", self._left(child, name, fine), 5)
             errors = [self._error(run, fine, child, alone) for run in (child, alone)]
             yield below(f"{coupling}: the child's error in ssh, over its parent's alone", errors[0] / errors[1], 1)
         passing = abs(self.anomaly(self.child(alone), "ssh")).max() / abs(self.anomaly(alone, "ssh")[0]).max()
@@ -54,8 +54,11 @@ class Nested(Study):
             residual = np.abs(outputs["two-way"].stream("budget")[f"{name}_residual"]).max()
             yield Check(f"two-way: {name} residual", float(residual), "none")
 
-    def _left(self, child: Output, name: str, parent: Output) -> float:
-        return float(100 * abs(self.anomaly(child, name)[-1]).max() / abs(self.anomaly(parent, name)[0]).max())
+    def _left(self, child: Output, name: str, fine: Output) -> float:
+        """What the child has at the end, beyond what the feature truly leaves there."""
+        last = child[name][-1]
+        true = fine[name][-1].sel(x=last.x, y=last.y, method="nearest")
+        return float(100 * abs(last - true.values).max() / abs(self.anomaly(fine, name)[0]).max())
 
     def _error(self, run: Output, fine: Output, child: Output, parent: Output) -> float:
         """At the parent's points within the child, which all three grids have."""
