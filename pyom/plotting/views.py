@@ -40,6 +40,8 @@ class Views:
             raise InputError(f"depth: {self.source.path} has no {name} at {depth:g} m, which is not in the water.")
         if len(field.values) > 1:
             words += f" at {depth:g} m" if depth else " at the surface"
+        if name == "streamfunction" and (zero := _on_most_coasts(field.surface)):
+            field, words = replace(field, values=field.values - zero), f"{words}, from most coasts"
         panel = _plan(field, level(field), words, units, self._colours(name))
         if name == SPEED and not self._other:
             u, v = map(level, self.source.current(record))
@@ -178,3 +180,10 @@ def _columns(edges: Array, bounds: Array, values: Array, sloping: bool) -> tuple
     cells = np.repeat(values, 2, axis=1)[:, :-1]
     cells[:, 1::2] = np.nan
     return np.broadcast_to(np.repeat(edges, 2)[1:-1], sides.shape), np.nan_to_num(sides), cells
+
+
+def _on_most_coasts(values: Array) -> float:
+    """The median beside land. From the southern wall, a circumpolar current would drown the gyres."""
+    land = np.isnan(values)
+    beside = values[:, 1:-1][~land[:, 1:-1] & (land[:, 2:] | land[:, :-2])]
+    return float(np.median(beside)) if beside.size else 0.0
