@@ -14,7 +14,7 @@ from pyom.frame.variables import VARIABLES, Variable
 from pyom.grid.grid import column_sum, quotient, shifted
 from pyom.grid.mesh import CORNER
 from pyom.kernel import Array, inline, kernel
-from pyom.physics.sea_level import SeaLevel, stretch_cells
+from pyom.physics.sea_level import SeaLevel, stretch_by
 
 
 class Lengths(NamedTuple):
@@ -41,8 +41,7 @@ class Flow:
         self.before, self.now = Vector(self.u.before, self.v.before), Vector(self.u.now, self.v.now)
         self.rubbed = self.before  # what lateral viscosity acts on
         self.tendency = Vector(context.window(), context.window())
-        self.stretch = Stretch(*(context.plane() for _ in Stretch._fields))
-        self._ssh, self._ssh_after = Levels(context.plane(), context.plane()), context.plane()
+        self.stretch = Stretch.at_rest(self.per_depth.shape)
 
         x, y = state.levels(VARIABLES["transport_x"]), state.levels(VARIABLES["transport_y"])
         self.transport_before, self.transport = Vector(x.before, y.before), Vector(x.now, y.now)
@@ -62,9 +61,7 @@ class Flow:
 
     def follow_sea_level(self) -> None:
         """Stretch the velocity cells by the mean sea level of their four corners."""
-        for ssh, mean in zip((*self.sea.ssh, self.sea.after), (*self._ssh, self._ssh_after), strict=True):
-            _at_velocity_points(ssh, mean)
-        stretch_cells(self._ssh, self._ssh_after, self.per_depth, self.stretch)
+        _stretch_corners(self.sea.ssh, self.sea.after, self.per_depth, self.stretch)
 
 
 @inline
@@ -98,10 +95,11 @@ def wet(thickness: float) -> float:
 
 
 @kernel
-def _at_velocity_points(field: Array, mean: Array) -> None:
-    for j in range(field.shape[0] - 1):
-        for i in range(field.shape[1] - 1):
-            mean[j, i] = 0.25 * corner_sum(field, j, i)
+def _stretch_corners(ssh: Levels, after: Array, per_depth: Array, stretch: Stretch) -> None:
+    for j in range(after.shape[0] - 1):
+        for i in range(after.shape[1] - 1):
+            old, middle = 0.25 * corner_sum(ssh.before, j, i), 0.25 * corner_sum(ssh.now, j, i)
+            stretch_by(old, middle, 0.25 * corner_sum(after, j, i), per_depth[j, i], stretch, j, i)
 
 
 @kernel

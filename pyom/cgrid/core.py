@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyom.cgrid.advection import MomentumAdvection, NoAdvection
-from pyom.cgrid.flow import Flow, Wet, add_gradient, is_wet
+from pyom.cgrid.flow import Flow, Wet, is_wet, slope_force
 from pyom.cgrid.free_surface import Forces, FreeSurface
 from pyom.cgrid.pressure import KEY as PRESSURE
 from pyom.cgrid.pressure import PressureGradient
@@ -13,7 +13,7 @@ from pyom.cgrid.vertical_viscosity import VerticalViscosity
 from pyom.cgrid.viscosity import Viscosity
 from pyom.cgrid.vorticity import Vorticity
 from pyom.forcing.everything import Forcing
-from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
+from pyom.frame.bands import Band, Patch, columns, levels, rows
 from pyom.frame.basic_flow import BasicFlow
 from pyom.frame.context import Context, Term
 from pyom.frame.initial import Initial
@@ -84,11 +84,11 @@ class CCore:
             return open_sides.sparing(term, flow.tendency) if open_sides else term
 
         terms: dict[str, Term | None] = {
+            "surface pressure": self._slope_of(sea.ssh.now, adds=False),
             "vorticity": vorticity,
             **{name: inland(term) for name, term in settings.advection.build(flow).items()},
             "pressure gradient": settings.pressure_gradient.build(flow, water.seawater),
-            "surface pressure": self._slope_of(sea.ssh.now),
-            "surface load": self._slope_of(surface.load.height) if surface.load.active else None,
+            "surface load": self._slope_of(surface.load.height, adds=True) if surface.load.active else None,
             "viscosity": inland(settings.viscosity.build(flow, water)),
             "sponge": open_sides.pull_on_shear(sides, per_size=False) if open_sides else None,
             "wind stress": wind_stress(flow, surface.stress),
@@ -130,8 +130,6 @@ class CCore:
         trends.begin()
         for band in self._context.bands:
             self._find_transports(band, stage)
-            for tendency in flow.tendency:
-                clear(tendency, band.cells)
             for name, term in self.terms.items():
                 term(band, stage)
                 trends.take(name, band)
@@ -176,9 +174,9 @@ class CCore:
         self._sea.rotate()
         context.stopwatch.lap("time filter")
 
-    def _slope_of(self, height: Array) -> Term:
+    def _slope_of(self, height: Array, adds: bool) -> Term:
         flow, gravity = self.flow, self._context.constants.gravity
-        return lambda band, stage: add_gradient(height, -gravity, flow.per_length, flow.tendency, band.cells)
+        return lambda band, stage: slope_force(height, gravity, flow.per_length, adds, flow.tendency, band.cells)
 
     def take_velocity(self) -> None:
         self.flow.take_velocity()

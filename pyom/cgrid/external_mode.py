@@ -118,7 +118,8 @@ def _accelerate(
     after = (before + (1.0 + leaps) * dt * force) * faces.keep[j, i]
     faces.velocity[slots[0], j, i] = now + asselin * ((before - now) + (after - now))
     faces.velocity[slots[2], j, i] = after
-    faces.mean_velocity[j, i] += weight * after
+    if weight != 0.0:
+        faces.mean_velocity[j, i] += weight * after
 
 
 @kernel

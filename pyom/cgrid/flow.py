@@ -20,7 +20,7 @@ from pyom.frame.variables import VARIABLES, Variable
 from pyom.grid.grid import column_sum, quotient, shifted
 from pyom.halo.tiles import Indices, Mask
 from pyom.kernel import Array, inline, kernel
-from pyom.physics.sea_level import SeaLevel, stretch_cells
+from pyom.physics.sea_level import SeaLevel, stretch_by
 
 
 class Wet(NamedTuple):
@@ -61,7 +61,7 @@ class Component:
         self.tendency = context.whole_array()  # m/s2, and then the provisional velocity
         self.provisional, self.mean_after = context.plane(), context.plane()  # depth means
         self.drag = np.zeros_like(self.length)  # the rate at which the floor slows the depth mean, 1/s
-        self.stretch = Stretch(*(context.plane() for _ in Stretch._fields))
+        self.stretch = Stretch.at_rest(self.length.shape)
         self.thin = ThinWater(context, grid.drying, self.step) if grid.drying else None
         # What the levels' own velocities carry, for each unit of area at rest.
         self.carrying = context.plane() if self.thin else self.stretch.now
@@ -88,7 +88,6 @@ class Flow:
         self.now = Vector(u.velocity.now, v.velocity.now)
         self.tendency, self.area = Vector(u.tendency, v.tendency), Vector(u.area, v.area)
         self.per_length = Vector(u.per_length, v.per_length)
-        self._ssh, self._ssh_after = Levels(context.plane(), context.plane()), context.plane()
         self._columns, self._extra = (Vector(context.plane(), context.plane()) for _ in range(2))
         # Temperature and salinity as the momentum equations see them.
         self.water: tuple[Array, Array]
@@ -102,10 +101,8 @@ class Flow:
 
     def follow_sea_level(self) -> None:
         """Stretch the faces by the mean sea level on their two sides."""
-        for component in self.components:
-            for ssh, mean in zip((*self.sea.ssh, self.sea.after), (*self._ssh, self._ssh_after), strict=True):
-                _between(ssh, *component.step, mean)
-            stretch_cells(self._ssh, self._ssh_after, component.per_depth, component.stretch)
+        for c in self.components:
+            _stretch_faces(self.sea.ssh, self.sea.after, c.per_depth, *c.step, c.stretch)
 
     def through_columns(self) -> Vector:
         """The transport of the present velocity through whole faces, m3/s; `through_cells` follows suit."""
@@ -135,10 +132,12 @@ class Flow:
 
 
 @kernel
-def _between(field: Array, dj: int, di: int, mean: Array) -> None:
-    for j in range(field.shape[0] - dj):
-        for i in range(field.shape[1] - di):
-            mean[j, i] = 0.5 * (field[j, i] + field[j + dj, i + di])
+def _stretch_faces(ssh: Levels, after: Array, per_depth: Array, dj: int, di: int, stretch: Stretch) -> None:
+    for j in range(after.shape[0] - dj):
+        for i in range(after.shape[1] - di):
+            jj, ii = j + dj, i + di
+            old, middle = 0.5 * (ssh.before[j, i] + ssh.before[jj, ii]), 0.5 * (ssh.now[j, i] + ssh.now[jj, ii])
+            stretch_by(old, middle, 0.5 * (after[j, i] + after[jj, ii]), per_depth[j, i], stretch, j, i)
 
 
 @kernel
@@ -150,13 +149,15 @@ def _through_cells(velocity: Array, area: Array, stretch: Array, extra: Array, o
 
 
 @kernel
-def add_gradient(field: Array, factor: float, per_length: Vector, tendency: Vector, patch: Patch) -> None:
-    """Add a multiple of the gradient of a [j, i] field at every level."""
+def slope_force(height: Array, gravity: float, per_length: Vector, adds: bool, tendency: Vector, patch: Patch) -> None:
+    """Of a [j, i] height of water, at every level. It `adds` to the tendencies, or else replaces them."""
     for k in levels(patch):
         for j in rows(patch):
             for i in columns(patch):
-                tendency.x[k, j, i] += factor * (field[j, i + 1] - field[j, i]) * per_length.x[j, i]
-                tendency.y[k, j, i] += factor * (field[j + 1, i] - field[j, i]) * per_length.y[j, i]
+                x = gravity * (height[j, i] - height[j, i + 1]) * per_length.x[j, i]
+                y = gravity * (height[j, i] - height[j + 1, i]) * per_length.y[j, i]
+                tendency.x[k, j, i] = tendency.x[k, j, i] + x if adds else x
+                tendency.y[k, j, i] = tendency.y[k, j, i] + y if adds else y
 
 
 class Curl(NamedTuple):

@@ -11,7 +11,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator
 
-from pyom.cgrid.flow import Flow, add_gradient
+from pyom.cgrid.flow import Flow, slope_force
 from pyom.cgrid.mean_stratification import mean_profile, profile_depths, running_integral
 from pyom.fields.formula import Formula
 from pyom.frame.bands import Patch, columns, levels, rows
@@ -62,7 +62,7 @@ class Reference:
         """All that the profile exerts: where the top of the water is lower, less of it lies overhead."""
         flow = self._flow
         _weigh(self._overhead, self._at_ceiling, flow.sea.ssh.now, self._weight, patch)
-        add_gradient(self._weight, self._context.constants.gravity, flow.per_length, flow.tendency, patch)
+        slope_force(self._weight, -self._context.constants.gravity, flow.per_length, True, flow.tendency, patch)
 
     def _array(self, name: str, units: str, vertical: Vertical = None) -> Array:
         if not self._kept:

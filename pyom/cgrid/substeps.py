@@ -100,7 +100,8 @@ def _accelerate(
     force = faces.force[j, i] + turning(faces.coriolis, across, j, i, dj, di) - slope
     velocity = (faces.velocity[slots[0], j, i] + dt * force) * faces.keep[j, i]
     faces.velocity[slots[2], j, i] = velocity
-    faces.mean_velocity[j, i] += weight * velocity
+    if weight != 0.0:
+        faces.mean_velocity[j, i] += weight * velocity
 
 
 @kernel
@@ -123,14 +124,15 @@ def advance(u: Faces, v: Faces, sea: Columns, weights: Array, first: int, count:
                     _flux(v, sea.ssh, slots, ahead, j, i, 1, 0)
             if parts & CONTINUITY and j > edge:
                 share, back = weights[m, 8], (weights[m, 4], weights[m, 5], weights[m, 6])
+                newest = weights[m, 3] if parts & MOMENTUM else 0.0
                 for i in range(edge + 1, nx - 1 - edge):
                     outflow = (u.flux[j, i] - u.flux[j, i - 1]) + (v.flux[j, i] - v.flux[j - 1, i])
-                    sea.head[j, i] = _ahead(sea.ssh, slots, back, j, i)
-                    rise = dt * (sea.source[j, i] - outflow * sea.per_area[j, i])
-                    sea.ssh[slots[2], j, i] = sea.ssh[slots[0], j, i] + rise
+                    new = sea.ssh[slots[0], j, i] + dt * (sea.source[j, i] - outflow * sea.per_area[j, i])
+                    sea.head[j, i] = _ahead(sea.ssh, slots, back, j, i) + newest * new
+                    sea.ssh[slots[2], j, i] = new
                     u.mean_flux[j, i] += share * u.flux[j, i]
                     v.mean_flux[j, i] += share * v.flux[j, i]
-            if parts & MOMENTUM and j > edge:
+            elif parts & MOMENTUM and j > edge:  # the caller may have mended the new sea level
                 newest = weights[m, 3]
                 for i in range(edge + 1, nx - 1 - edge):
                     sea.head[j, i] += newest * sea.ssh[slots[2], j, i]

@@ -7,6 +7,7 @@ Every field has two time levels, `before` and `now`. A stage computes `after` fr
 from abc import abstractmethod
 from typing import Annotated, NamedTuple
 
+import numpy as np
 import pydantic
 
 from pyom.frame.bands import Patch, columns, levels, rows
@@ -98,6 +99,10 @@ class Stretch(NamedTuple):
     now: Array
     after: Array
     growth: Array
+
+    @staticmethod
+    def at_rest(shape: tuple[int, ...]) -> "Stretch":
+        return Stretch(np.ones(shape), np.ones(shape), np.ones(shape), np.zeros(shape))
 
 
 class FilterWeights(NamedTuple):

@@ -19,9 +19,9 @@ multiply_add: Any = intrinsic(_multiply_add)
 
 
 @inline
-def polynomial(x: float, coefficients: tuple[float, ...]) -> float:
-    """With the constant term first."""
-    total = coefficients[len(coefficients) - 1]
+def polynomial(x: float, coefficients: tuple[float, ...], scale: float) -> float:
+    """With the constant term first. A `scale` that is the same throughout a loop costs nothing within it."""
+    total = scale * coefficients[len(coefficients) - 1]
     for n in range(len(coefficients) - 2, -1, -1):
-        total = multiply_add(total, x, coefficients[n])
+        total = multiply_add(total, x, scale * coefficients[n])
     return total

@@ -5,11 +5,11 @@ from typing import Protocol
 
 from pyom.fields import Field
 from pyom.frame import bands
-from pyom.frame.bands import Band, Patch, columns, levels, rows
+from pyom.frame.bands import Band, Patch
 from pyom.frame.context import Context
 from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import Stage
-from pyom.kernel import Array, kernel
+from pyom.kernel import Array
 from pyom.physics.core import Core
 from pyom.physics.sea_level import SeaLevel
 from pyom.physics.seawater import Seawater
@@ -65,20 +65,10 @@ class EnhancedDiffusion(Convection, name="enhanced-diffusion"):
 
         def overturn(diffusivity: Array, patch: Patch) -> Array:
             # Judged on the time level that is mixed, or odd and even steps would each mix for the other.
-            seawater.n2(temperature.before, salinity.before, work, patch)
-            _enhance(diffusivity, self.diffusivity, work, patch)
+            seawater.overturn((temperature.before, salinity.before), diffusivity, self.diffusivity, work, patch)
             return work
 
         return overturn
-
-
-@kernel
-def _enhance(diffusivity: Array, enhanced: float, n2: Array, patch: Patch) -> None:
-    """Overwrite the squared buoyancy frequency with the diffusivity."""
-    for k in levels(patch):
-        for j in rows(patch):
-            for i in columns(patch):
-                n2[k, j, i] = max(diffusivity[k, j, i], enhanced if n2[k, j, i] < 0.0 else 0.0)
 
 
 class VerticalMixing(Scheme):

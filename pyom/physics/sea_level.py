@@ -85,7 +85,7 @@ class SeaLevel:
             np.multiply(self._inflow, stage.span, out=self._context.tally("volume").gain)
         if guess and drying:
             _keep_wet(self._column, 0.5 * drying.minimum_depth, self.after, around)
-        stretch_cells(self.ssh, self.after, per_depth, self.stretch)
+        _stretch(self.ssh, self.after, per_depth, self.stretch)
         if stage.leapfrog:
             _filter(self.ssh, self.after, self.water.levels, stage.dt, stage.asselin, self.filtered)
             _weigh(self.stretch, self.filtered, per_depth, stage.asselin, self.weights)
@@ -175,14 +175,20 @@ def _seal(first_wet: Indices, up: Array, patch: Patch) -> None:
                 up[k, j, i] = up[k, j, i] if k > first_wet[j, i] else 0.0
 
 
+@inline
+def stretch_by(before: float, now: float, after: float, per_depth: float, stretch: Stretch, j: int, i: int) -> None:
+    """From three levels of the sea."""
+    stretch.before[j, i] = 1.0 + before * per_depth
+    stretch.now[j, i] = 1.0 + now * per_depth
+    stretch.after[j, i] = 1.0 + after * per_depth
+    stretch.growth[j, i] = (after - before) * per_depth
+
+
 @kernel
-def stretch_cells(ssh: Levels, after: Array, per_depth: Array, stretch: Stretch) -> None:
+def _stretch(ssh: Levels, after: Array, per_depth: Array, stretch: Stretch) -> None:
     for j in range(after.shape[0]):
         for i in range(after.shape[1]):
-            stretch.before[j, i] = 1.0 + ssh.before[j, i] * per_depth[j, i]
-            stretch.now[j, i] = 1.0 + ssh.now[j, i] * per_depth[j, i]
-            stretch.after[j, i] = 1.0 + after[j, i] * per_depth[j, i]
-            stretch.growth[j, i] = (after[j, i] - ssh.before[j, i]) * per_depth[j, i]
+            stretch_by(ssh.before[j, i], ssh.now[j, i], after[j, i], per_depth[j, i], stretch, j, i)
 
 
 @kernel

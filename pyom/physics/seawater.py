@@ -25,7 +25,7 @@ Cubic = tuple[float, float, float, float]
 
 @inline
 def at_depth(cubic: Cubic, depth: float) -> float:
-    return polynomial(depth, cubic)
+    return polynomial(depth, cubic, 1.0)
 
 
 class Formula:
@@ -63,6 +63,26 @@ class Formula:
                         above[i] = at_depth(water, bottom)
 
         @kernel
+        def overturn(
+            t: Array,
+            s: Array,
+            parameters: Any,
+            z: Depths,
+            least: Array,
+            most: float,
+            above: Array,
+            out: Array,
+            patch: Patch,
+        ) -> None:
+            for k in levels(patch):
+                for j in rows(patch):
+                    for i in columns(patch):
+                        water = cubic(t[k, j, i], s[k, j, i], parameters)
+                        unstable = at_depth(water, top_of(z, k, j, i)) < above[j, i]
+                        out[k, j, i] = max(least[k, j, i], most if unstable else 0.0)
+                        above[j, i] = at_depth(water, top_of(z, k + 1, j, i))
+
+        @kernel
         def contrast(
             t: Array, s: Array, parameters: Any, z: Depths, dj: int, di: int, out: Array, patch: Patch
         ) -> None:
@@ -73,7 +93,7 @@ class Formula:
                         beyond = at_depth(cubic(t[k, j + dj, i + di], s[k, j + dj, i + di], parameters), depth)
                         out[k, j, i] = beyond - at_depth(cubic(t[k, j, i], s[k, j, i], parameters), depth)
 
-        self.cubic, self.anomaly, self.n2, self.contrast = cubic, anomaly, n2, contrast
+        self.cubic, self.anomaly, self.n2, self.overturn, self.contrast = cubic, anomaly, n2, overturn, contrast
 
 
 @dataclass
@@ -88,7 +108,7 @@ class Seawater:
     uniform: bool = False
 
     def __post_init__(self) -> None:
-        self._row = self.context.row()
+        self._row, self._plane = self.context.row(), self.context.plane()
 
     def anomaly(self, temperature: Array, salinity: Array, out: Array, patch: Patch) -> None:
         """(density - reference) / reference, at cell centres."""
@@ -98,6 +118,10 @@ class Seawater:
         """The squared buoyancy frequency at the top of each cell, 1/s2; zero where that is not in the water."""
         depths, gravity = self.context.grid.depths, self.context.constants.gravity
         self.formula.n2(temperature, salinity, self.parameters, depths, gravity, self._row, out, patch)
+
+    def overturn(self, water: tuple[Array, Array], least: Array, most: float, out: Array, patch: Patch) -> None:
+        """A diffusivity, raised to `most` where `n2` is negative. Outside the water it may be either."""
+        self.formula.overturn(*water, self.parameters, self.context.grid.depths, least, most, self._plane, out, patch)
 
     def contrast(self, temperature: Array, salinity: Array, step: tuple[int, int], out: Array, patch: Patch) -> None:
         """The anomaly of the neighbour at (dj, di) less the cell's own, with both at the depth between them."""
