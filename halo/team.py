@@ -16,7 +16,7 @@ from pyom.errors import PyomError
 
 T = TypeVar("T")
 
-_PATIENCE = 2.0  # seconds
+_PATIENCE, _LONG_WAIT, _NAP = 2.0, 0.25, 0.01  # seconds
 
 
 class Team:
@@ -40,8 +40,12 @@ class Team:
         if not self.crowded:
             MPI.Request.Waitall(requests)
             return
+        tired = time.monotonic() + _LONG_WAIT
         while not MPI.Request.Testall(requests):
-            os.sched_yield()
+            if time.monotonic() < tired:
+                os.sched_yield()
+            else:  # another rank has work to do alone
+                time.sleep(_NAP)
 
     def lone_failure(self) -> bool | None:
         """For a rank that has failed: None if all have, within moments; else whether it is the first that did.

@@ -17,6 +17,7 @@ Mask = NDArray[np.bool_]
 # What the ends of a row and of a column add to a tile's cost, in cells. Long rows vectorise better.
 _ROW_ENDS, _COLUMN_ENDS = 8, 2
 # Layouts with more tiles than this for each rank are not tried, however little of the space is active.
+_THIN = 8  # a thinner tile cannot fill a wide halo, so its exchanges come more often
 _MOST_TILES_PER_RANK = 4
 
 
@@ -133,5 +134,7 @@ def _layouts(ny: int, nx: int, ranks: int, active: int) -> Iterator[tuple[int, i
         for columns in range(-(-ranks // rows), min(most // rows, nx) + 1):
             tall, wide = -(-ny // rows), -(-nx // columns)
             if tall * wide * ranks >= active:
-                costed.append(((tall + _COLUMN_ENDS) * (wide + _ROW_ENDS), rows * columns, rows, columns))
+                thinnest = min(ny // rows if rows > 1 else _THIN, nx // columns if columns > 1 else _THIN, _THIN)
+                cost = (tall + _COLUMN_ENDS) * (wide + _ROW_ENDS) * _THIN / max(thinnest, 1)
+                costed.append((cost, rows * columns, rows, columns))
     return ((rows, columns) for *_, rows, columns in sorted(costed))

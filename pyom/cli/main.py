@@ -1,6 +1,7 @@
 """`pyom` and `python -m pyom`: the commands."""
 
 import argparse
+import gc
 import io
 import os
 import shlex
@@ -20,6 +21,7 @@ from pyom.running.status import guarded
 
 COMMANDS = (Run(), Cases(), New(), Import(), Check(), Plot(), Diff(), Verify(), Bench())
 
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at Python's own 700, collecting takes much of a start
 _EPILOG = """With no command, the bundled global ocean is run. Under MPI: mpirun -n 4 python -m pyom run CASE.
 Exit status: 0 finished, 2 bad input, 3 the model blew up, 75 stopped early with a checkpoint."""
 
@@ -55,8 +57,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     if isinstance(sys.stdout, io.TextIOWrapper):  # a batch job's locale may know only ASCII
         sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     status = guarded(act)
     if arguments is None:
+        gc.freeze()  # or the interpreter would search every object for cycles as it ends
         signals.ignore()
     return status
 

@@ -1,5 +1,6 @@
 """A short run with every kind of file. As a program, it takes a folder and presets."""
 
+import gc
 import sys
 
 import pyom
@@ -26,5 +27,7 @@ def run(folder, preset):
 
 
 if __name__ == "__main__":
+    gc.disable()  # 64 ranks start sooner
     for each in sys.argv[2:]:
         run(sys.argv[1], each)
+    gc.freeze()
