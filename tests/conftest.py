@@ -14,7 +14,7 @@ import pytest
 from tests.launch import mpirun
 
 RANK_COUNTS = {2, 3, 4}
-STARTS_RANKS = re.compile(r"\b(mpirun\(|launched\b|(tiny|launch)\.start\()")
+STARTS_RANKS = re.compile(r"\b(mpirun\(|launched\b|(tiny|launch)\.start\(|launcher\()")
 
 
 class Relaunch(pytest.Item):

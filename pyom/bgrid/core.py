@@ -159,7 +159,8 @@ def _integrate_transport(velocity: Vector, h: Array, total: Vector, patch: Patch
     for j in rows(patch):
         for i in columns(patch):
             total.x[j, i] = total.y[j, i] = 0.0
-        for k in levels(patch):
+    for k in levels(patch):
+        for j in rows(patch):
             for i in columns(patch):
                 total.x[j, i] += h[k, j, i] * velocity.x[k, j, i]
                 total.y[j, i] += h[k, j, i] * velocity.y[k, j, i]

@@ -52,6 +52,7 @@ class Flow:
         self.take_velocity()
 
     def take_velocity(self) -> None:
+        self.twist.fill(0.0)
         for transport, velocity in zip(self.transport, self.now, strict=True):
             transport[...] = column_sum(self.thickness * velocity) * self.present_stretch()
 

@@ -85,7 +85,8 @@ def _push(
     for j in rows(patch):
         for i in columns(patch):
             overhead.x[j, i] = overhead.y[j, i] = 0.0
-        for k in levels(patch):
+    for k in levels(patch):
+        for j in rows(patch):
             for i in columns(patch):
                 sw, se = anomaly[k, j, i], anomaly[k, j, i + 1]
                 nw, ne = anomaly[k, j + 1, i], anomaly[k, j + 1, i + 1]

@@ -25,7 +25,8 @@ def _couple(nu: Array, h: Array, stretch: Array, span: float, coupling: Array, p
     for j in rows(patch):
         for i in columns(patch):
             coupling[0, j, i] = coupling[patch.levels, j, i] = 0.0
-        for k in range(1, patch.levels):
+    for k in range(1, patch.levels):
+        for j in rows(patch):
             for i in columns(patch):
                 corners = (nu[k, j, i] + nu[k, j, i + 1]) + (nu[k, j + 1, i] + nu[k, j + 1, i + 1])
                 distance = 0.5 * (h[k - 1, j, i] + h[k, j, i]) * stretch[j, i]

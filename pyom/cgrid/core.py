@@ -213,12 +213,11 @@ def _refuse_misfits(context: Context, settings: Momentum, free_surface: FreeSurf
 
 @kernel
 def _depth_mean(velocity: Array, area: Array, per_section: Array, mean: Array, patch: Patch) -> None:
-    for j in rows(patch):
-        for i in columns(patch):
-            mean[j, i] = 0.0
-        for k in levels(patch):
+    for k in levels(patch):
+        for j in rows(patch):
             for i in columns(patch):
-                mean[j, i] += area[k, j, i] * velocity[k, j, i]
+                mean[j, i] = (mean[j, i] if k else 0.0) + area[k, j, i] * velocity[k, j, i]
+    for j in rows(patch):
         for i in columns(patch):
             mean[j, i] *= per_section[j, i]
 

@@ -104,7 +104,8 @@ def _couple(
         for i in columns(patch):
             coupling[0, j, i] = coupling[patch.levels, j, i] = 0.0
             tendency[0, j, i] *= area[0, j, i] * stretch[j, i]
-        for k in range(1, patch.levels):
+    for k in range(1, patch.levels):
+        for j in rows(patch):
             for i in columns(patch):
                 upper, lower = area[k - 1, j, i], area[k, j, i]
                 exchange = (

@@ -157,7 +157,7 @@ class Averages(Snapshots):
 
     def _first(self) -> None:
         for name, total in self.sums.items():
-            total[...] = self._carried(name)
+            total[...] = self._carried(name) + 0.0  # no minus zero, since land without a rank has none
 
     def _carried(self, name: str) -> Array | float:
         """The share of the present sample that belongs to the next interval."""

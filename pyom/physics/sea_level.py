@@ -227,11 +227,10 @@ def close_continuity(volume: Array, growth: Array, per_span: float, flow: Transp
     east, north, rising = flow.east, flow.north, flow.outflow
     for j in rows(patch):
         for i in columns(patch):
-            rising[j, i] = 0.0
-        for k in range(patch.levels - 1, -1, -1):
+            rising[j, i] = flow.up[0, j, i] = 0.0
+    for k in range(patch.levels - 1, -1, -1):
+        for j in rows(patch):
             for i in columns(patch):
                 flow.up[k + 1, j, i] = rising[j, i]
                 spreading = (east[k, j, i] - east[k, j, i - 1]) + (north[k, j, i] - north[k, j - 1, i])
                 rising[j, i] -= spreading + volume[k, j, i] * (growth[j, i] * per_span)
-        for i in columns(patch):
-            flow.up[0, j, i] = 0.0

@@ -107,9 +107,10 @@ class Water:
 
 @kernel
 def _couple(diffusivity: Array, conductance: Array, stretch: Array, span: float, coupling: Array, patch: Patch) -> None:
-    for j in rows(patch):
-        for k in range(patch.levels):
+    for k in range(patch.levels):
+        for j in rows(patch):
             for i in columns(patch):
                 coupling[k, j, i] = span * diffusivity[k, j, i] * conductance[k, j, i] / stretch[j, i]
+    for j in rows(patch):
         for i in columns(patch):
             coupling[patch.levels, j, i] = 0.0
