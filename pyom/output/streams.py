@@ -157,11 +157,12 @@ class Averages(Snapshots):
 
     def _first(self) -> None:
         for name, total in self.sums.items():
-            total[...] = self._carried(name) + 0.0  # no minus zero, since land without a rank has none
+            total[...] = self._carried(name)
 
     def _carried(self, name: str) -> Array | float:
         """The share of the present sample that belongs to the next interval."""
-        return 0.0 if of_a_step(name) else 0.5 * self._outputs[name].sample()
+        half = 0.0 if of_a_step(name) else 0.5 * self._outputs[name].sample()
+        return half + 0.0  # never minus zero, which land without a rank could not match
 
     def write(self) -> None:
         def mean(name: str) -> Array:
