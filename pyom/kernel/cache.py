@@ -136,7 +136,7 @@ def _type_facts(arguments: Any) -> Iterator[str]:
 def _facts(value: Any) -> Iterator[str]:
     """Everything in a function, and in the globals that it names, that Numba freezes into machine code."""
     value = getattr(value, "py_func", value)
-    if isinstance(value, FunctionType):
+    if isinstance(value, FunctionType) and not value.__module__.startswith("numpy"):  # its version stands for it
         code = value.__code__
         yield f"{value.__module__}.{value.__qualname__}"
         yield from _facts((code, value.__defaults__, *(c.cell_contents for c in value.__closure__ or ())))

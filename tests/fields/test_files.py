@@ -67,7 +67,7 @@ UNTIDY = {
     "all reversed": lambda a: a[::-1, ::-1, ::-1],
     "height in cm": lambda a: moved(a, "depth", -100 * a.depth, units="CENTIMETERS", positive="up")[::-1],
     "kelvin": lambda a: (a + 273.15).assign_attrs(units="Degrees Kelvin"),
-    "kelvin unsaid": lambda a: (a + 273.15).drop_attrs(deep=False),
+    "kelvin unsaid": lambda a: xr.DataArray(a.values + 273.15, a.coords, a.dims, a.name),
     "capitals": lambda a: a.assign_attrs(units="DEG C"),
     "missing_value": lambda a: a.fillna(-99.9).astype("f4").assign_attrs(missing_value=-99.9),
     "huge undeclared mark": lambda a: a.fillna(1e35),
