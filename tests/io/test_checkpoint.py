@@ -39,6 +39,16 @@ def steps(folder):
     return sorted(int(path.stem[5:]) for path in folder.glob("step-*.h5"))
 
 
+def undated(path):
+    """An older h5py has the root group record when it was made. Its header follows the superblock."""
+    data = bytearray(path.read_bytes())
+    if data[48:52] == b"OHDR" and data[53] & 0x20:
+        width, start = 1 << (data[53] & 3), 70 + 4 * bool(data[53] & 0x10)
+        checksum = start + width + int.from_bytes(data[start : start + width], "little")
+        data[54:70], data[checksum : checksum + 4] = bytes(16), bytes(4)
+    return data
+
+
 @pytest.mark.mpi
 @pytest.mark.parametrize("largest", [slabs.LARGEST_SLAB, 8], ids=["whole", "by_plane"])
 def test_a_checkpoint_has_the_same_bits_and_checksums_on_any_tiling(mpi_tmp_path, tmp_path, monkeypatch, largest):
@@ -46,7 +56,7 @@ def test_a_checkpoint_has_the_same_bits_and_checksums_on_any_tiling(mpi_tmp_path
     shared = samples.save(world(), Checkpoints(world(), mpi_tmp_path / "shared"), 12, RECORD)
     single = samples.save(alone(), Checkpoints(alone(), tmp_path / f"single-{world().rank}"), 12, RECORD)
     assert shared.name == "step-0000000012.h5"
-    assert shared.read_bytes() == single.read_bytes()
+    assert undated(shared) == undated(single)
     assert_is_sample(Checkpoint.open(world(), shared), 12)
 
 
