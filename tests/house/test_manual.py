@@ -1,6 +1,6 @@
 """The manual is true: its tutorials run, its other commands and settings are valid, and its links lead somewhere."""
 
-import importlib.util
+import importlib
 import re
 import runpy
 import shlex
@@ -92,9 +92,9 @@ def test_the_reference_pages_are_current():
 
 def test_the_scheme_of_the_architecture_page_carries_a_front(tmp_path, monkeypatch):
     monkeypatch.setattr(Advection, "choices", dict(Advection.choices))
-    (tmp_path / "upstream.py").write_text(dict(blocks("architecture.md"))["python"])
-    spec = importlib.util.spec_from_file_location("upstream", tmp_path / "upstream.py")
-    spec.loader.exec_module(importlib.util.module_from_spec(spec))
+    (tmp_path / "upstream_scheme.py").write_text(dict(blocks("architecture.md"))["python"])
+    monkeypatch.syspath_prepend(tmp_path)
+    importlib.import_module("upstream_scheme")
     dye = {"advection": "upstream", "diffusion": "none", "passive": {"dye": {"initial": "abs(x - 30e3) < 6e3"}}}
     model = finished(channel("nemo", {"grid.periodic": ["x"], "initial.u": 0.5, "tracers": dye}))
     along = field(model, "dye")[0, 0]
