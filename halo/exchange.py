@@ -1,8 +1,9 @@
 """Filling halos from the tiles that own those points: one message a neighbour, corners included."""
 
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from mpi4py import MPI
@@ -10,6 +11,7 @@ from mpi4py import MPI
 from pyom.halo.team import Team
 from pyom.halo.tiles import HALO, Indices, Tile, Tiling
 from pyom.kernel import Array, kernel
+from pyom.kernel.replay import Replayed
 
 
 @dataclass
@@ -50,6 +52,8 @@ class Exchange:
         self._requests += [team.comm.Send_init(self._out.parcel(n), other) for n, other in others]
         self._messages = len(others)
         self._bytes = self._out.buffer.nbytes - self._to_self[0].nbytes
+        self._pack_all = Replayed(partial(self._out.move, _pack, self._layers))
+        self._unpack_all = Replayed(partial(self._in.move, _unpack, self._layers))
         weakref.finalize(self, _free, self._requests)
 
     @property
@@ -60,16 +64,11 @@ class Exchange:
     def __call__(self) -> None:
         if not self._in.points.size:
             return
-        out, into = self._out, self._in
-        first = 0
-        for layers in self._layers:
-            first = _pack(layers, out.points, out.starts, out.buffer, first, out.depth)
+        self._pack_all()
         MPI.Prequest.Startall(self._requests)
         np.copyto(self._to_self[1], self._to_self[0])
         self._team.wait(self._requests)
-        first = 0
-        for layers in self._layers:
-            first = _unpack(layers, into.points, into.starts, into.buffer, first, into.depth)
+        self._unpack_all()
         traffic.exchanges += 1
         traffic.messages += self._messages
         traffic.bytes += self._bytes
@@ -86,6 +85,12 @@ class _Parcels:
 
     def parcel(self, n: int) -> Array:
         return self.buffer[self.starts[n] * self.depth : self.starts[n + 1] * self.depth]
+
+    def move(self, way: Callable[..., None], arrays: list[Array]) -> None:
+        first = 0
+        for layers in arrays:
+            way(layers, self.points, self.starts, self.buffer, first, self.depth)
+            first += len(layers)
 
 
 def _neighbours(tiling: Tiling, rank: int, halo: int) -> list[int]:
@@ -112,25 +117,23 @@ def _route(tiling: Tiling, sender: int, receiver: int, halo: int) -> tuple[Indic
 
 
 @kernel
-def _pack(layers: Array, points: Indices, starts: Indices, buffer: Array, first: int, depth: int) -> int:
+def _pack(layers: Array, points: Indices, starts: Indices, buffer: Array, first: int, depth: int) -> None:
     for parcel in range(starts.size - 1):
         start, count = starts[parcel], starts[parcel + 1] - starts[parcel]
         for layer in range(layers.shape[0]):
             at = start * depth + (first + layer) * count
             for n in range(count):
                 buffer[at + n] = layers[layer, points[start + n]]
-    return first + len(layers)
 
 
 @kernel
-def _unpack(layers: Array, points: Indices, starts: Indices, buffer: Array, first: int, depth: int) -> int:
+def _unpack(layers: Array, points: Indices, starts: Indices, buffer: Array, first: int, depth: int) -> None:
     for parcel in range(starts.size - 1):
         start, count = starts[parcel], starts[parcel + 1] - starts[parcel]
         for layer in range(layers.shape[0]):
             at = start * depth + (first + layer) * count
             for n in range(count):
                 layers[layer, points[start + n]] = buffer[at + n]
-    return first + len(layers)
 
 
 def _free(requests: list[MPI.Prequest]) -> None:

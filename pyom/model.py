@@ -158,7 +158,7 @@ class Model:
         self.steps += 1
         self.one_level = False
 
-        leak, (refusals, wild, *cast) = self.budgets.sea_level([refusal is not None, context.wild, *votes])
+        leak, (refusals, wild, *cast) = self.budgets.sea_level([refusal is not None, context.wild[0], *votes])
         lap("global sums")
         if refusals:
             with self.team.together():

@@ -46,7 +46,7 @@ def measure(request: dict[str, Any]) -> dict[str, Any]:
                     sys.exit(1)
             stopwatch.lap("waiting")
             if turn == 1:
-                stopwatch.seconds.clear()
+                stopwatch.reset()
                 counted = _counts(model)
             for _ in range(steps):
                 seconds.append(_timed(model.step))

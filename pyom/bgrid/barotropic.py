@@ -18,11 +18,13 @@ from pyom.forcing.everything import Forcing
 from pyom.frame.bands import Patch, columns, rows
 from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
-from pyom.frame.substepping import count_substeps
+from pyom.frame.substepping import count_substeps, inner
 from pyom.frame.variables import Variable
+from pyom.grid.grid import OWN
 from pyom.grid.mesh import CORNER, TRACER
 from pyom.halo.exchange import Exchange
 from pyom.kernel import Array, kernel
+from pyom.kernel.replay import Replayed
 from pyom.physics.depth_mean import MeanViscosity
 from pyom.physics.lateral import lateral_coefficient
 from pyom.physics.sea_level import outflow
@@ -97,7 +99,7 @@ class Barotropic:
 
         assert waves.twist
         self.untwisting, self._twist = settings.untwisting(flow, self.substeps), waves.twist
-        waves.widen(self.untwisting.x + self.untwisting.y, self._twist.conductance)
+        inner(self._twist.conductance, waves.halo)[...] = (self.untwisting.x + self.untwisting.y)[OWN]
 
         self.through_rim, transports = None, (waves.now.x[None], waves.now.y[None])
         if sides:
@@ -108,10 +110,11 @@ class Barotropic:
             key, interval = "free_surface.viscosity", context.dt / self.substeps
             viscosity = MeanViscosity(context, settings.viscosity, key, CORNER, depth, interval, halo=1)
             waves.after_exchange += [partial(_rub, viscosity, transport) for transport in transports]
+        self._rim, self._unload = () if self.through_rim is None else (self.through_rim,), Replayed(self._take_means)
         self.tide = Tide(flow, tides, sides.tidal if sides else None, crossing) if tides else None
 
-    def advance(self, stage: Stage, force: Vector, diffusive: Vector) -> None:
-        """Replace the flow's transport by that of the next step; and its new sea level, if that is averaged."""
+    def load(self, stage: Stage, force: Vector, diffusive: Vector) -> None:
+        """Give the sub-steps their start and their forces. It calls only kernels."""
         flow, sea, waves = self._flow, self._flow.sea, self.waves
         # From the filtered sea level, which the next leapfrog step starts from too. Otherwise waves with a
         # period of four steps grow.
@@ -123,23 +126,28 @@ class Barotropic:
         if self._load.active:
             _twist(self._load.height, self._source, flow.context.whole.cells)
             waves.widen(self._source, self._twist.loaded)
+        flow.context.stopwatch.lap("barotropic")
+
+    def advance(self, stage: Stage) -> None:
+        """Replace the flow's transport by that of the next step; and its new sea level, if that is averaged."""
+        flow, waves = self._flow, self.waves
         if self.tide:
             self.tide.take_from(waves, stage)
-
         waves.run(self._weights, stage.time, stage.dt / self.substeps, opening=True, averaged=self._averaged)
-
-        for wide, narrow in zip((*waves.mean[1:], self._twist.mean), (*flow.transport, flow.twist), strict=True):
-            waves.narrow(wide, narrow)
-        rim = () if self.through_rim is None else (self.through_rim,)
-        if waves.rim:
-            waves.narrow(waves.rim.inflow, *rim)
+        self._unload()
         if self.tide:
-            self.tide.give_back(stage, (*flow.transport, *rim))
+            self.tide.give_back(stage, (*flow.transport, *self._rim))
         if self._averaged:
-            waves.narrow(waves.mean.ssh, sea.after)
+            waves.narrow(waves.mean.ssh, flow.sea.after)
             self._exchange_mean()
             flow.follow_sea_level()
-        flow.context.stopwatch.lap("barotropic")
+
+    def _take_means(self) -> None:
+        flow, waves = self._flow, self.waves
+        for wide, narrow in zip((*waves.mean[1:], self._twist.mean), (*flow.transport, flow.twist), strict=True):
+            waves.narrow(wide, narrow)
+        if waves.rim:
+            waves.narrow(waves.rim.inflow, *self._rim)
 
 
 def _rub(viscosity: MeanViscosity, transport: Array, time: float, dt: float) -> None:

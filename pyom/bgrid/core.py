@@ -21,6 +21,7 @@ from pyom.frame.stepping import FilterWeights, Stage, rotate
 from pyom.frame.trends import Side, Trends
 from pyom.halo.tiles import Indices
 from pyom.kernel import Array, kernel
+from pyom.kernel.replay import Replayed
 from pyom.physics.core import FASTEST
 from pyom.physics.drag import BottomDrag
 from pyom.physics.sea_level import SeaLevel
@@ -89,25 +90,34 @@ class BCore:
         self._implicit_step = implicit_step(flow, water.mixing.viscosity)
         self._weights = FilterWeights(context.plane(), context.plane())
         self.trends = Trends(context, [*self.terms, "coriolis"], cells, flux_form=True, per_size=True)
+        self._replays = Replayed(self._predict), Replayed(self._sweep), Replayed(self._finish)
 
     def advance(self, stage: Stage) -> None:
-        flow, sea, water, lap = self.flow, self._sea, self._water, self._context.stopwatch.lap
-        tide, through_rim = self.barotropic.tide, self.barotropic.through_rim
-        sea.predict(stage, *self._faces.through_columns(), through_rim, guess=stage.trial)
-        flow.follow_sea_level()
+        (predict, sweep, finish), kind, tide = self._replays, stage.timeless(), self.barotropic.tide
+        predict(kind)
         if tide and self._basic:
             tide.prepare()
             self._basic.update(tide.before)
-        self.trends.begin()
-        self._weights.before.fill(stage.asselin if stage.leapfrog else 1.0)
-        self._weights.after.fill(stage.asselin)
+        sweep(kind)
+        self.barotropic.advance(stage)
+        finish(kind)
 
+    def _predict(self, stage: Stage) -> None:
+        self._sea.predict(stage, *self._faces.through_columns(), self.barotropic.through_rim, guess=stage.trial)
+        self.flow.follow_sea_level()
+        self._weights.set_plain(stage)
+
+    def _sweep(self, stage: Stage) -> None:
+        """Step the tracers, and the velocity but for its depth mean."""
+        flow, sea, water, lap = self.flow, self._sea, self._water, self._context.stopwatch.lap
+        tide = self.barotropic.tide
         for band in self._context.bands:
             self._faces.through_cells(band)
             sea.close(stage, band.around)
             lap("continuity")
             water.advance(band, stage)
 
+            self.trends.begin(band)
             self._coriolis(band, stage)
             self.trends.take("coriolis", band)
             lap("coriolis")
@@ -124,18 +134,19 @@ class BCore:
             lap("vertical viscosity")
 
             for field, after in zip((self.u, self.v), flow.tendency, strict=True):
-                self._context.wild += rotate(*field, after, self._weights, FASTEST, band.behind)
+                rotate(field, after, self._weights, FASTEST, self._context.wild, band.behind)
             water.rotate(band, stage)
+        self.barotropic.load(stage, self._force, self._faces.diffusive)
 
-        self.barotropic.advance(stage, self._force, self._faces.diffusive)
+    def _finish(self, stage: Stage) -> None:
+        flow, context = self.flow, self._context
+        context.stopwatch.lap("barotropic")
         for field, transport, provisional in zip((self.u, self.v), flow.transport, self._provisional, strict=True):
             columns = flow.wet_levels, flow.per_depth, flow.stretch.after
-            self._context.wild += _replace_mean(
-                transport, provisional, *columns, stage.asselin, field, self._context.whole.cells
-            )
+            _replace_mean(transport, provisional, *columns, stage.asselin, field, context.wild, context.whole.cells)
         self.trends.take_shift(self._provisional, stage)
-        sea.rotate()
-        lap("time filter")
+        self._sea.rotate()
+        context.stopwatch.lap("time filter")
 
     def take_velocity(self) -> None:
         self.flow.take_velocity()
@@ -175,21 +186,20 @@ def _replace_mean(
     stretch: Array,
     asselin: float,
     velocity: Levels,
+    wild: Indices,
     patch: Patch,
-) -> int:
+) -> None:
     """Give the new velocity the depth mean of the sub-steps (equation 6.45), and the filtered one its share.
 
-    `shift` comes as the provisional velocity's integral. Returns how many columns have blown up.
+    `shift` comes as the provisional velocity's integral. Columns that have blown up count as `wild`.
     """
-    wild = 0
     for j in rows(patch):
         for i in columns(patch):
             shift[j, i] = (transport[j, i] / stretch[j, i] - shift[j, i]) * per_depth[j, i]
-            wild += not abs(transport[j, i] * per_depth[j, i]) <= FASTEST * stretch[j, i]
+            wild[0] += not abs(transport[j, i] * per_depth[j, i]) <= FASTEST * stretch[j, i]
     for k in levels(patch):
         for j in rows(patch):
             for i in columns(patch):
                 change = shift[j, i] if k < wet_levels[j, i] else 0.0
                 velocity.now[k, j, i] += change
                 velocity.before[k, j, i] += asselin * change
-    return wild

@@ -16,12 +16,13 @@ from pyom.bgrid.flow import across, corner_sum, twist_of
 from pyom.bgrid.grid import quarters
 from pyom.forcing.boundaries.rim import Rim
 from pyom.frame.context import Context
-from pyom.frame.substepping import Watcher, inner, wide_halo
-from pyom.grid.grid import OWN, quotient
+from pyom.frame.substepping import Watcher, inner, transfer, wide_halo
+from pyom.grid.grid import quotient
 from pyom.grid.mesh import CORNER
 from pyom.halo.exchange import Exchange
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array, inline, kernel
+from pyom.kernel.replay import Replayed
 
 Action = Callable[[float, float], None]  # given the time and the length of a sub-step
 
@@ -86,12 +87,13 @@ class Substeps:
         self.before_exchange: list[Action] = []
         self.after_exchange: list[Action] = []
         self.watchers: list[Watcher] = []
+        self._take = Replayed(self._take_some)
 
     def widen(self, narrow: Array, wide: Array) -> None:
-        np.copyto(inner(wide, self.halo), narrow[OWN])
+        transfer(narrow, wide, self._context.whole.cells)
 
     def narrow(self, wide: Array, narrow: Array) -> None:
-        np.copyto(narrow[OWN], inner(wide, self.halo))
+        transfer(wide, narrow, self._context.whole.cells)
 
     def run(self, weights: Array, time: float, dt: float, opening: bool, averaged: bool = False) -> None:
         """One sub-step for each weight. An `opening` one moves momentum half as far, to stagger it from sea level."""
@@ -106,18 +108,21 @@ class Substeps:
             for action in self.before_exchange:
                 action(time + m * dt, kick)
             if self._singly or m % self.halo == 0:
-                lap("barotropic")
                 (self._exchange if m else self._exchange_all)()
                 lap("exchanges")
             for action in self.after_exchange:
                 action(time + m * dt, kick)
             if rim:
                 np.copyto(self._old, self.now.ssh)
-            fields = self.now, self.drive, self.keep, self.twist, self._basin
-            _substeps(*fields, weights[m : m + at_once], dt, opening and m == 0, averaged, self.mean)
+            self._take(weights, m, at_once, dt, opening and m == 0, averaged)
             if rim:
                 rim.admit(self._old, self.now.ssh, time + m * dt, dt, weights[m])
             self._show(m + 1, time, dt)
+
+    def _take_some(self, weights: Array, first: int, count: int, dt: float, opening: bool, averaged: bool) -> None:
+        fields = self.now, self.drive, self.keep, self.twist, self._basin
+        _substeps(*fields, weights[first : first + count], dt, opening, averaged, self.mean)
+        self._context.stopwatch.lap("barotropic")
 
     def _show(self, done: int, time: float, dt: float) -> None:
         for watch in self.watchers:

@@ -21,7 +21,9 @@ from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import FilterWeights, Stage, Stretch
 from pyom.frame.trends import Side, Trends
 from pyom.halo.exchange import Exchange
+from pyom.halo.tiles import Indices
 from pyom.kernel import Array, kernel
+from pyom.kernel.replay import Replayed
 from pyom.physics.core import FASTEST
 from pyom.physics.drag import BottomDrag
 from pyom.physics.sea_level import SeaLevel
@@ -103,23 +105,33 @@ class CCore:
 
         self._weights, self._offset = FilterWeights(context.plane(), context.plane()), context.plane()
         self.trends = Trends(context, list(self.terms), sides, self._flux_form, per_size=False)
+        self._replays = Replayed(self._predict), Replayed(self._accelerate), Replayed(self._finish)
 
     def advance(self, stage: Stage) -> None:
-        flow, sea = self.flow, self._sea
-        self._rim_flow.fill()
+        (predict, accelerate, finish), kind = self._replays, stage.timeless()
         if self._basic and (tide := self.free_surface.tide_before(stage)):
+            self._rim_flow.fill()
             self._basic.update(tide)
-        sea.predict(stage, *flow.through_columns(), guess=self._split)
-        flow.follow_sea_level()
+        predict(kind)
+        if self._semi_implicit:
+            self._exchange_water()
+        accelerate(kind)
+        self.free_surface.advance(stage)
+        finish(kind)
+
+    def _predict(self, stage: Stage) -> None:
+        self._rim_flow.fill()
+        self._sea.predict(stage, *self.flow.through_columns(), guess=self._split)
+        self.flow.follow_sea_level()
         if self._semi_implicit:
             self._carry_tracers(stage)
-            self._exchange_water()
-        self._accelerate(stage)
-        if carrying := self.free_surface.advance(stage):
-            sea.predict(stage, *carrying)
-            flow.follow_sea_level()
-            flow.carry(Vector(carrying.east, carrying.north))
+
+    def _finish(self, stage: Stage) -> None:
         self._context.stopwatch.lap("barotropic")
+        if carrying := self.free_surface.carrying:
+            self._sea.predict(stage, *carrying)
+            self.flow.follow_sea_level()
+            self.flow.carry(Vector(carrying.east, carrying.north))
         if not self._semi_implicit:
             self._carry_tracers(stage)
         self._rotate(stage)
@@ -127,9 +139,9 @@ class CCore:
     def _accelerate(self, stage: Stage) -> None:
         """Leave the provisional velocity in the tendencies, and its depth mean beside it."""
         flow, trends, drag, lap = self.flow, self.trends, self._drag, self._context.stopwatch.lap
-        trends.begin()
         for band in self._context.bands:
             self._find_transports(band, stage)
+            trends.begin(band)
             for name, term in self.terms.items():
                 term(band, stage)
                 trends.take(name, band)
@@ -165,11 +177,10 @@ class CCore:
             if stage.leapfrog and self._flux_form:
                 _weigh(c.stretch, stage.asselin, weights, cells)
             else:
-                weights.before.fill(stage.asselin if stage.leapfrog else 1.0)
-                weights.after.fill(stage.asselin)
+                weights.set_plain(stage)
             spared = stage.leapfrog and not self.free_surface.filtered
             _rotate_mean(c.mean, c.mean_after, weights, spared, c.provisional, self._offset, cells)
-            context.wild += _rotate(c.velocity, c.tendency, weights, c.provisional, self._offset, c.wet, cells)
+            _rotate(c.velocity, c.tendency, weights, c.provisional, self._offset, c.wet, context.wild, cells)
         self.trends.take_shift([c.provisional for c in self.flow.components], stage)
         self._sea.rotate()
         context.stopwatch.lap("time filter")
@@ -258,10 +269,16 @@ def _rotate_mean(
 
 @kernel
 def _rotate(
-    velocity: Levels, provisional: Array, weights: FilterWeights, shift: Array, offset: Array, wet: Wet, patch: Patch
-) -> int:
-    """Returns how many new values have blown up."""
-    wild = 0
+    velocity: Levels,
+    provisional: Array,
+    weights: FilterWeights,
+    shift: Array,
+    offset: Array,
+    wet: Wet,
+    wild: Indices,
+    patch: Patch,
+) -> None:
+    """New values that have blown up count as `wild`."""
     for k in levels(patch):
         for j in rows(patch):
             for i in columns(patch):
@@ -270,5 +287,4 @@ def _rotate(
                 in_water = is_wet(wet, k, j, i)
                 velocity.before[k, j, i] = middle + (smoothing + offset[j, i]) if in_water else 0.0
                 velocity.now[k, j, i] = new if in_water else 0.0
-                wild += not abs(new) <= FASTEST
-    return wild
+                wild[0] += not abs(new) <= FASTEST

@@ -65,15 +65,15 @@ class _Leapfrogger(Substepper):
         water.exchange_also([faces.passed for faces in water.faces])
         for faces, c in zip(water.faces, flow.components, strict=True):
             felt = forces.advection & ~forces.sides.next_to_rim(c.at) if forces.sides else forces.advection
-            water.widen(np.array([0.5 / c.length, 0.125 / c.width]) * felt, faces.reach)
+            water.fix(np.array([0.5 / c.length, 0.125 / c.width]) * felt, faces.reach)
 
-    def _begin(self, stage: Stage, dt: float) -> None:
-        super()._begin(stage, dt)
+    def _begin(self, stage: Stage) -> None:
+        super()._begin(stage)
         for faces, last in zip(self.water.faces, self._last_flux, strict=True):
             self.water.widen(last, faces.passed)
 
-    def _end(self, stage: Stage, taken: int) -> None:
-        super()._end(stage, taken)
+    def _take_means(self) -> None:
+        super()._take_means()
         for faces, last in zip(self.water.faces, self._last_flux, strict=True):
             self.water.narrow(faces.passed, last)
 

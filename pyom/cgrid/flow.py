@@ -20,6 +20,7 @@ from pyom.frame.variables import VARIABLES, Variable
 from pyom.grid.grid import column_sum, quotient, shifted
 from pyom.halo.tiles import Indices, Mask
 from pyom.kernel import Array, inline, kernel
+from pyom.kernel.planes import copy, fill
 from pyom.physics.sea_level import SeaLevel, stretch_by
 
 
@@ -108,22 +109,19 @@ class Flow:
         """The transport of the present velocity through whole faces, m3/s; `through_cells` follows suit."""
         self.follow_sea_level()
         for component, total, extra in zip(self.components, self._columns, self._extra, strict=True):
-            np.multiply(component.mean.now, component.stretch.now, out=total)
-            total *= component.section
-            extra.fill(0.0)
+            _through_columns(component.mean.now, component.stretch.now, component.section, total)
+            fill(extra, 0.0)
             if component.thin:
                 component.thin.update(self.sea.ssh)
-                np.copyto(component.carrying, component.stretch.now)
+                copy(component.stretch.now, component.carrying, 1.0)
         return self._columns
 
     def carry(self, transports: Vector) -> None:
         """Make `through_cells` add up to these transports instead, by a flow that is the same at every depth."""
-        for component, wanted, own, extra in zip(self.components, transports, self._columns, self._extra, strict=True):
-            if component.thin:
-                np.multiply(component.stretch.now, component.thin.share, out=component.carrying)
-                np.multiply(own, component.thin.share, out=own)
-            np.subtract(wanted, own, out=extra)
-            extra *= component.per_section
+        for c, wanted, own, extra in zip(self.components, transports, self._columns, self._extra, strict=True):
+            if c.thin:
+                c.thin.lessen(c.stretch.now, c.carrying, own)
+            _make_up(wanted, own, c.per_section, extra)
 
     def through_cells(self, band: Band) -> None:
         for component, extra, out in zip(self.components, self._extra, self.sea.transports[:2], strict=True):
@@ -138,6 +136,20 @@ def _stretch_faces(ssh: Levels, after: Array, per_depth: Array, dj: int, di: int
             jj, ii = j + dj, i + di
             old, middle = 0.5 * (ssh.before[j, i] + ssh.before[jj, ii]), 0.5 * (ssh.now[j, i] + ssh.now[jj, ii])
             stretch_by(old, middle, 0.5 * (after[j, i] + after[jj, ii]), per_depth[j, i], stretch, j, i)
+
+
+@kernel
+def _through_columns(mean: Array, stretch: Array, section: Array, total: Array) -> None:
+    for j in range(total.shape[0]):
+        for i in range(total.shape[1]):
+            total[j, i] = mean[j, i] * stretch[j, i] * section[j, i]
+
+
+@kernel
+def _make_up(wanted: Array, own: Array, per_section: Array, extra: Array) -> None:
+    for j in range(extra.shape[0]):
+        for i in range(extra.shape[1]):
+            extra[j, i] = (wanted[j, i] - own[j, i]) * per_section[j, i]
 
 
 @kernel

@@ -45,14 +45,15 @@ class Carrying(NamedTuple):
 
 class Solver(ABC):
     filtered: bool = True  # whether the Asselin filter acts on the depth mean
+    carrying: Carrying | None = None  # the transports that carry the tracers, if not the present ones
 
     def tide_before(self, stage: Stage) -> Vector | None:
         """Step the linear tide, if there is one. Returns its part of the older depth mean."""
         return None
 
     @abstractmethod
-    def advance(self, stage: Stage) -> Carrying | None:
-        """Set each component's `mean_after`. Returns the transports that carry tracers, if not the present ones."""
+    def advance(self, stage: Stage) -> None:
+        """Set each component's `mean_after`, and fill `carrying`."""
 
 
 class FreeSurface(Scheme):

@@ -11,11 +11,12 @@ from pyom.cgrid.flow import Flow
 from pyom.cgrid.shore import Shore
 from pyom.cgrid.substeps import CONTINUITY, FLUX, MOMENTUM, WHOLE, Columns, Faces
 from pyom.forcing.boundaries.rim import Rim
-from pyom.frame.substepping import Watcher, inner, wide_halo
+from pyom.frame.substepping import Watcher, inner, transfer, wide_halo
 from pyom.grid.grid import OWN
 from pyom.halo.exchange import Exchange
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array
+from pyom.kernel.replay import Replayed
 
 Advance = Callable[[Faces, Faces, Columns, Array, int, int, float, int], None]
 
@@ -49,14 +50,15 @@ class ShallowWater:
         self.faces = (self._faces(0, fixed[2:10], fixed[0], driving), self._faces(1, fixed[10:18], fixed[1], driving))
         self.sea = Columns(fixed[18], driving[4], self.rings[2], np.zeros(shape))
         for faces, c, weights in zip(self.faces, flow.components, coriolis, strict=True):
-            self.widen(c.section, faces.section)
-            self.widen(0.5 * c.per_depth * c.section * (not linear), faces.half_width)
-            self.widen(gravity * c.per_length, faces.gravity)
-            self.widen(weights, faces.coriolis)
-        self.widen(flow.sea.per_area, self.sea.per_area)
+            self.fix(c.section, faces.section)
+            self.fix(0.5 * c.per_depth * c.section * (not linear), faces.half_width)
+            self.fix(gravity * c.per_length, faces.gravity)
+            self.fix(weights, faces.coriolis)
+        self.fix(flow.sea.per_area, self.sea.per_area)
         context.at_start.append(Exchange(team, tile, [fixed], halo))
         self._driving = [driving, *[fixed[:2]] * moving]
         self.exchange_also([])
+        self._take = Replayed(self._take_some)
 
     def _faces(self, n: int, fixed: Array, section: Array, driving: Array) -> Faces:
         midway, flux, passed, advected = np.zeros((4, *section.shape))
@@ -82,11 +84,15 @@ class ShallowWater:
         self._exchange_all = Exchange(team, tile, [self.rings, *evolving, *self._driving], self.halo)
         self._exchange = Exchange(team, tile, [self.rings, *evolving], self.halo)
 
-    def widen(self, narrow: Array, wide: Array) -> None:
+    def fix(self, narrow: Array, wide: Array) -> None:
+        """As `widen`, for set-up."""
         np.copyto(inner(wide, self.halo), narrow[OWN])
 
+    def widen(self, narrow: Array, wide: Array) -> None:
+        transfer(narrow, wide, self._context.whole.cells)
+
     def narrow(self, wide: Array, narrow: Array) -> None:
-        np.copyto(narrow[OWN], inner(wide, self.halo))
+        transfer(wide, narrow, self._context.whole.cells)
 
     def run(self, table: Array, time: float, dt: float) -> None:
         """One sub-step for each row of the table. The newest level is then in slot len(table) % 3."""
@@ -99,11 +105,11 @@ class ShallowWater:
         for first in range(0, len(table), at_once):
             if first % (self.halo - 1) == 0:
                 self._fill_halo(first)
-            self._advance(*self.faces, self.sea, table, first, min(at_once, len(table) - first), dt, WHOLE)
+            self._take(table, first, min(at_once, len(table) - first), dt, WHOLE)
             self._show(first + 1, time, dt)
 
     def _run_singly(self, table: Array, time: float, dt: float) -> None:
-        rim, shore, fields = self.rim, self._shore, (*self.faces, self.sea, table)
+        rim, shore = self.rim, self._shore
         if rim:
             rim.begin()
         for m in range(len(table)):
@@ -112,17 +118,21 @@ class ShallowWater:
             self._fill_halo(m)
             old, new = self.sea.ssh[m % 3], self.sea.ssh[(m + 1) % 3]
             if shore:
-                self._advance(*fields, m, 1, dt, FLUX)
+                self._take(table, m, 1, dt, FLUX)
                 shore.limit(self.faces, old, dt, opening=m == 0)
-            self._advance(*fields, m, 1, dt, CONTINUITY if shore else FLUX | CONTINUITY)
+            self._take(table, m, 1, dt, CONTINUITY if shore else FLUX | CONTINUITY)
             if rim:
                 if shore:
                     shore.bound_loss(new, dt, rim.most_lost)
                 rim.admit(old, new, time + m * dt, dt, table[m, 8])
             if shore:
                 shore.hold_back(self.faces, m % 3, new, dt)
-            self._advance(*fields, m, 1, dt, MOMENTUM)
+            self._take(table, m, 1, dt, MOMENTUM)
             self._show(m + 1, time, dt)
+
+    def _take_some(self, table: Array, first: int, count: int, dt: float, parts: int) -> None:
+        self._advance(*self.faces, self.sea, table, first, count, dt, parts)
+        self._context.stopwatch.lap("barotropic")
 
     def _show(self, done: int, time: float, dt: float) -> None:
         for watch in self.watchers:
@@ -130,7 +140,5 @@ class ShallowWater:
             watch(done, time, dt, (ssh, u, v))
 
     def _fill_halo(self, substep: int) -> None:
-        lap = self._context.stopwatch.lap
-        lap("barotropic")
         (self._exchange if substep else self._exchange_all)()
-        lap("exchanges")
+        self._context.stopwatch.lap("exchanges")

@@ -20,11 +20,14 @@ from pyom.cgrid.tide import Tide
 from pyom.frame.bands import Patch, columns, rows
 from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
-from pyom.frame.substepping import across_two_steps, count_substeps, inner
+from pyom.frame.substepping import across_two_steps, count_substeps
 from pyom.frame.variables import Variable
 from pyom.grid.grid import OWN
 from pyom.halo.exchange import Exchange
+from pyom.halo.tiles import HALO
 from pyom.kernel import Array, kernel
+from pyom.kernel.planes import add, copy
+from pyom.kernel.replay import Replayed
 from pyom.settings.base import Fraction, Positive, one_of
 from pyom.settings.duration import FixedDuration, spoken
 
@@ -131,7 +134,9 @@ class Substepper(Solver):
 
         carrying = np.zeros((3 if sides else 2, *flow.grid.tile.shape()))
         self._carrying, self._exchange_carrying = carrying, Exchange(context.team, flow.grid.tile, [carrying])
+        self.carrying = Carrying(carrying[0], carrying[1], carrying[2] if sides else None)
         self._work = context.plane(), context.plane()
+        self._replays = Replayed(self._begin), Replayed(self._take_means), Replayed(self._end)
         # The mean transport that has taken sea level from its filtered level before to the present one.
         self._passed = [self._keep(f"passed_{name}", "m3 s-1", 1)[0] for name in ("x", "y", "rim")[: len(carrying)]]
         # Without a filter the sub-steps go on where they left off: how each field was one and two of them ago.
@@ -149,23 +154,27 @@ class Substepper(Solver):
         self.tide.advance(stage)
         return self.tide.before
 
-    def advance(self, stage: Stage) -> Carrying:
-        lap, table, dt = self._context.stopwatch.lap, self._tables[stage.leapfrog], stage.dt / self.count
-        self._begin(stage, dt)
-        self.water.run(table, stage.time - stage.dt * (stage.leapfrog and self.filtered), dt)
-        self._end(stage, len(table))
-        lap("barotropic")
+    def advance(self, stage: Stage) -> None:
+        (begin, take_means, end), kind, water = self._replays, stage.timeless(), self.water
+        begin(kind)
+        if self.tide:
+            self.tide.take_from(water)
+        start = stage.time - stage.dt * (stage.leapfrog and self.filtered)
+        water.run(self._tables[stage.leapfrog], start, stage.dt / self.count)
+        take_means()
+        if self.tide:
+            self.tide.give_back(self._carrying)
+        end(kind)
         self._exchange_carrying()
-        lap("exchanges")
-        return Carrying(self._carrying[0], self._carrying[1], self._carrying[2] if self.water.rim else None)
+        self._context.stopwatch.lap("exchanges")
 
-    def _begin(self, stage: Stage, dt: float) -> None:
+    def _begin(self, stage: Stage) -> None:
         flow, water, cells, gravity = self._flow, self.water, self._context.whole.cells, self._context.constants.gravity
         force, keep = self._work
         for n, (c, faces) in enumerate(zip(flow.components, water.faces, strict=True)):
             dragged = c.provisional if self._forces.implicit_drag else c.mean.before
             fast = self._coriolis[n], flow.components[1 - n].mean.now, flow.sea.ssh.now, gravity, c.per_length, *c.step
-            drag = c.drag, dragged, c.section, self._span * dt
+            drag = c.drag, dragged, c.section, self._span * (stage.dt / self.count)
             _slow_force(c.provisional, c.mean.before, 1 / stage.span, *fast, *drag, force, keep, cells)
             water.widen(force, faces.force)
             water.widen(keep, faces.keep)
@@ -173,28 +182,37 @@ class Substepper(Solver):
         forward = stage.leapfrog and not self.filtered
         flow.sea.water_source(force, both_halves=not forward)
         water.widen(force, water.sea.source)
-        for ring, start in zip(water.rings, (*(c.mean for c in flow.components), flow.sea.ssh), strict=True):
-            water.widen(start.now if forward else start.before, ring)
-        if self.tide:
-            self.tide.take_from(water)
-        for ring, history in zip(water.rings, self._history, strict=False):
-            inner(ring, water.halo)[:0:-1] += history[OWN]
+        for n, start in enumerate((*(c.mean for c in flow.components), flow.sea.ssh)):
+            for back in range(3):
+                copy(start.now if forward else start.before, force, 1.0)
+                if back and self._history:
+                    add(self._history[n][back - 1], force, 1.0)
+                water.widen(force, water.rings[n, -back])
+        self._context.stopwatch.lap("barotropic")
 
-    def _end(self, stage: Stage, taken: int) -> None:
-        water, carrying = self.water, self._carrying
+    def _take_means(self) -> None:
+        water = self.water
         for n, (c, faces) in enumerate(zip(self._flow.components, water.faces, strict=True)):
             water.narrow(faces.mean_velocity, c.mean_after)
-            water.narrow(faces.mean_flux, carrying[n])
+            water.narrow(faces.mean_flux, self._carrying[n])
         if water.rim:
-            np.copyto(carrying[2][OWN], water.rim.inflow[OWN])
-        if self.tide:
-            self.tide.give_back(carrying)
-        for transport, passed in zip(carrying, self._passed, strict=True):
-            forward = stage.leapfrog and not self.filtered
+            water.narrow(water.rim.inflow, self._carrying[2])
+
+    def _end(self, stage: Stage) -> None:
+        water, forward, taken = self.water, stage.leapfrog and not self.filtered, len(self._tables[stage.leapfrog])
+        for transport, passed in zip(self._carrying, self._passed, strict=True):
             across_two_steps(transport, forward, stage.asselin, passed, self._context.whole.cells)
-        for ring, history in zip(inner(water.rings, water.halo), self._history, strict=False):
-            for back, level in enumerate(history[OWN], 1):
-                np.subtract(ring[(taken - back) % 3], ring[taken % 3], out=level)
+        for ring, history in zip(water.rings, self._history, strict=False):
+            for back, level in enumerate(history, 1):
+                _lag(ring[(taken - back) % 3], ring[taken % 3], water.halo - HALO, level, self._context.whole.cells)
+        self._context.stopwatch.lap("barotropic")
+
+
+@kernel
+def _lag(earlier: Array, latest: Array, wider: int, difference: Array, patch: Patch) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            difference[j, i] = earlier[j + wider, i + wider] - latest[j + wider, i + wider]
 
 
 @kernel

@@ -22,6 +22,10 @@ class ThinWater:
         settings = self._settings
         _share(self._column, ssh, settings.minimum_depth, settings.shortest_column, *self._step, self.share)
 
+    def lessen(self, stretch: Array, carrying: Array, transport: Array) -> None:
+        """Of what the levels' own velocities carry: for each unit of area at rest, and in all."""
+        _lessen(self.share, stretch, carrying, transport)
+
     def fade(self, velocity: Array, mean: Array, patch: Patch) -> None:
         _fade(self.share, mean, velocity, patch)
 
@@ -52,6 +56,14 @@ def _share(column: Array, ssh: Levels, film: float, thin: float, dj: int, di: in
             both = (column[j, i] + ssh.now[j, i]) + (column[jj, ii] + ssh.now[jj, ii])
             fitting = min(4.0 * least / max(both, film), 1.0) * min(max(least / film - 2.0, 0.0), 1.0)
             share[j, i] = max(fitting, min(least / thin - 1.0, 1.0))
+
+
+@kernel
+def _lessen(share: Array, stretch: Array, carrying: Array, transport: Array) -> None:
+    for j in range(share.shape[0]):
+        for i in range(share.shape[1]):
+            carrying[j, i] = stretch[j, i] * share[j, i]
+            transport[j, i] *= share[j, i]
 
 
 @kernel

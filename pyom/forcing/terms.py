@@ -64,7 +64,7 @@ class Rate:
         context.lagged.append(self._update)
 
     def _update(self, stage: Stage) -> None:
-        self.values = self._compute(middle(stage))
+        np.copyto(self.values, self._compute(middle(stage)))
 
 
 class OwnTerms:

@@ -1,8 +1,6 @@
 """What a scheme is given to build its term."""
 
 import math
-import time
-from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Protocol
@@ -22,11 +20,16 @@ from pyom.grid.inputs import Inputs
 from pyom.grid.mesh import TRACER, Position
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array
+from pyom.kernel.stopwatch import Stopwatch
 from pyom.settings.constants import Constants
 
 
 class Term(Protocol):
-    """Adds its part of a tendency on one band."""
+    """Adds its part of a tendency on one band.
+
+    It is `Replayed`, so it only calls kernels, on arrays that stay where they are. The stage's time is NaN:
+    whatever follows the clock is written into those arrays beforehand, by `forcing` or `lagged`.
+    """
 
     def __call__(self, band: Band, stage: Stage) -> None: ...
 
@@ -49,19 +52,6 @@ class Output:
     finish: Callable[[Array], Array] = lambda values: values
 
 
-class Stopwatch:
-    """Where the time goes. Each lap is charged with the time since the last."""
-
-    def __init__(self) -> None:
-        self.seconds: dict[str, float] = defaultdict(float)
-        self._last = time.perf_counter()
-
-    def lap(self, name: str) -> None:
-        now = time.perf_counter()
-        self.seconds[name] += now - self._last
-        self._last = now
-
-
 class Context:
     """The grid, the clock and the state; and the registers that terms add to as they are built."""
 
@@ -82,7 +72,7 @@ class Context:
         self.forcing: list[Callable[[float], None]] = []  # what reads fields, given the middle of each step
         self.lagged: list[Callable[[Stage], None]] = []  # what reads the older time level, before a step's stages
         self.tallies: dict[str, Tally] = {}
-        self.wild = 0  # how many values this rank has seen go out of bounds
+        self.wild = np.zeros(1, np.int64)  # how many values this rank has seen go out of bounds
 
     def window(self, extra_levels: int = 0) -> Array:
         """A [k, j, i] work array that keeps a band and two rows on either side."""

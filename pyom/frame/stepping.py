@@ -4,6 +4,7 @@ Every field has two time levels, `before` and `now`. A stage computes `after` fr
 `now` to `before`, through the filter of Asselin (1972), and `after` to `now`.
 """
 
+import math
 from abc import abstractmethod
 from typing import Annotated, NamedTuple
 
@@ -12,7 +13,10 @@ import pydantic
 
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.clock import Calendar, DateText, parse_date
+from pyom.frame.state import Levels
+from pyom.halo.tiles import Indices
 from pyom.kernel import Array, kernel
+from pyom.kernel.planes import fill
 from pyom.settings.base import Choice, Count, Number, Scheme, Settings
 from pyom.settings.duration import Duration, FixedDuration
 
@@ -29,6 +33,10 @@ class Stage(NamedTuple):
     @property
     def span(self) -> float:
         return 2 * self.dt if self.leapfrog else self.dt
+
+    def timeless(self) -> "Stage":
+        """Equal to every other stage of its kind, as a replay needs."""
+        return Stage(math.nan, *self[1:])
 
 
 def euler_backward(time: float, dt: float) -> tuple[Stage, ...]:
@@ -111,19 +119,23 @@ class FilterWeights(NamedTuple):
     before: Array
     after: Array
 
+    def set_plain(self, stage: Stage) -> None:
+        """For a field that is filtered as it is. Outside leapfrog, they leave `before` alone."""
+        fill(self.before, stage.asselin if stage.leapfrog else 1.0)
+        fill(self.after, stage.asselin)
+
 
 @kernel
-def rotate(before: Array, now: Array, after: Array, weight: FilterWeights, limit: float, patch: Patch) -> int:
-    """Move a field on by one time level. Returns how many new values are beyond the limit, or NaN."""
-    wild = 0
+def rotate(field: Levels, after: Array, weight: FilterWeights, limit: float, wild: Indices, patch: Patch) -> None:
+    """Move a field on by one time level, and count as `wild` the new values that are beyond the limit, or NaN."""
+    before, now = field
     for k in levels(patch):
         for j in rows(patch):
             for i in columns(patch):
                 old, middle, new = before[k, j, i], now[k, j, i], after[k, j, i]
                 before[k, j, i] = middle + weight.before[j, i] * (old - middle) + weight.after[j, i] * (new - middle)
                 now[k, j, i] = new
-                wild += not abs(new) <= limit
-    return wild
+                wild[0] += not abs(new) <= limit
 
 
 @kernel

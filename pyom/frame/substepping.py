@@ -32,6 +32,16 @@ def inner(wide: Array, halo: int) -> Array:
     return wide[..., halo:-halo, halo:-halo]
 
 
+@kernel
+def transfer(source: Array, target: Array, patch: Patch) -> None:
+    """Copy the tile's own points, which are the patch, between [j, i] arrays with halos of any two widths."""
+    ny, nx = patch.north - patch.south, patch.east - patch.west
+    a, b = (source.shape[0] - ny) // 2, (target.shape[0] - ny) // 2
+    for j in range(ny):
+        for i in range(nx):
+            target[j + b, i + b] = source[j + a, i + a]
+
+
 def count_substeps(context: Context, given: Span | None, needed: Array, courant: float, fewest: int = 2) -> int:
     """How many make a step. `needed` is the [j, i] number a second at the stability limit. Collective."""
     fastest = max(context.team.gather_all(float(np.max(needed[OWN]))))

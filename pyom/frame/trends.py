@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyom.frame.bands import Band, Patch, columns, levels, rows
+from pyom.frame.bands import Band, Patch, clear, columns, levels, rows
 from pyom.frame.context import Context
 from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage, Stretch
@@ -58,11 +58,11 @@ class Trends:
                 self._context.offer(variable, pair[-1].view)
         return pair
 
-    def begin(self) -> None:
+    def begin(self, band: Band) -> None:
         if self.active:
             for pair in self.arrays.values():
                 for array in pair:
-                    array.fill(0.0)
+                    clear(array, band.cells)
 
     def take(self, term: str, band: Band) -> None:
         """Call after each term, which gets what the tendencies have gained since the last."""

@@ -24,7 +24,6 @@ import numpy as np
 from numba.core import serialize, types
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
-from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
 
 _DIGEST_BYTES = 32
@@ -35,8 +34,6 @@ on_miss: list[Callable[[], None]] = []
 
 def remember(compiled: Any) -> None:
     """Give a Numba dispatcher this cache in place of its own."""
-    if not isinstance(compiled, Dispatcher):  # NUMBA_DISABLE_JIT
-        return
     store = _Store(compiled.py_func)
     compile_unlocked = compiled.compile
 
@@ -45,7 +42,7 @@ def remember(compiled: Any) -> None:
             return compile_unlocked(signature)
 
     compiled._cache = store
-    compiled.compile = compile_and_unlock  # type: ignore[method-assign, assignment]
+    compiled.compile = compile_and_unlock
 
 
 @cache

@@ -5,7 +5,9 @@ from typing import Any
 from numba.core import ir, types
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import LoweringPass, register_pass
-from numba.core.typed_passes import IRLegalization
+from numba.core.typed_passes import IRLegalization, NativeLowering
+
+from pyom.kernel.record import RecordingLowering
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
@@ -39,12 +41,13 @@ def _unsigned(index: Any) -> Any:
 
 
 class KernelCompiler(CompilerBase):
-    """Numba's usual pipeline, with unsigned indices and arguments that do not overlap."""
+    """Numba's usual pipeline, with unsigned indices, arguments that do not overlap, and a record of each call."""
 
     def define_pipelines(self) -> list[Any]:
         # Not for inlined pieces: their many small scopes would hide the kernel's own from the optimiser.
         self.state.flags.noalias = not self.state.flags.forceinline
         passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(UnsignedIndices, IRLegalization)
+        passes.passes = [(RecordingLowering if each is NativeLowering else each, says) for each, says in passes.passes]
         passes.finalize()
         return [passes]

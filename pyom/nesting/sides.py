@@ -1,5 +1,6 @@
 """An open side whose outside is a parent model."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -81,8 +82,7 @@ class NestedSide(OpenSide):
                 targets[name] = self._kept(self._parent.layered(name, points))
         return targets
 
-    def _kept(self, find: Target) -> Target:
-        """Found once a step, and not for every band."""
+    def _kept(self, find: Callable[[], Array]) -> Target:
         values = np.array(find())
         self._context.forcing.append(lambda time: np.copyto(values, find()))
-        return lambda: values
+        return values

@@ -17,6 +17,7 @@ from pyom.frame.variables import VARIABLES
 from pyom.grid.grid import quotient
 from pyom.halo.tiles import Indices, Mask
 from pyom.kernel import Array, inline, kernel
+from pyom.kernel.planes import add, copy
 from pyom.physics.inlet import Inlet
 from pyom.physics.surface_flux import SurfaceFlux, add_product
 
@@ -65,8 +66,9 @@ class SeaLevel:
 
     def water_source(self, out: Array, both_halves: bool = False) -> None:
         """Rain and rivers, m/s: over the coming step, or over that and the last."""
-        np.add(self.water.levels.before if both_halves else self.water.levels.now, self.water.levels.now, out=out)
-        out *= 0.5
+        copy(self.water.levels.now, out, 0.5 if both_halves else 1.0)
+        if both_halves:
+            add(self.water.levels.before, out, 0.5)
         if self.inlets:
             add_product(1.0, self.rivers, self.per_area, out)
 
@@ -80,9 +82,11 @@ class SeaLevel:
         around, per_depth, drying = self._context.whole.around, self._cells.per_depth, self._context.grid.drying
         _predict(self.ssh.before, east, north, self.water.levels, self.per_area, stage.span, self.after, around)
         if self.inlets:
-            np.add(self.rivers, 0.0 if through_rim is None else through_rim, out=self._inflow)
+            copy(self.rivers, self._inflow, 1.0)
+            if through_rim is not None:
+                add(through_rim, self._inflow, 1.0)
             _flow_in(self.ssh.before, self._rim, guess, self._cells.area, stage.span, self._inflow, self.after, around)
-            np.multiply(self._inflow, stage.span, out=self._context.tally("volume").gain)
+            copy(self._inflow, self._context.tally("volume").gain, stage.span)
         if guess and drying:
             _keep_wet(self._column, 0.5 * drying.minimum_depth, self.after, around)
         _stretch(self.ssh, self.after, per_depth, self.stretch)
@@ -90,8 +94,8 @@ class SeaLevel:
             _filter(self.ssh, self.after, self.water.levels, stage.dt, stage.asselin, self.filtered)
             _weigh(self.stretch, self.filtered, per_depth, stage.asselin, self.weights)
         else:
-            np.copyto(self.filtered, self.ssh.before)
-            hold(self.weights)
+            copy(self.ssh.before, self.filtered, 1.0)
+            self.weights.set_plain(stage)
 
     def close(self, stage: Stage, patch: Patch) -> None:
         """Find the transports between levels that the horizontal ones demand."""
@@ -102,14 +106,7 @@ class SeaLevel:
             _seal(self._first_wet, self.transports.up, patch)
 
     def rotate(self) -> None:
-        cells = self._context.whole.cells
-        self._context.wild += _rotate(self.filtered, self.after, self.stretch.after, self.ssh, cells)
-
-
-def hold(weights: FilterWeights) -> None:
-    """Set weights that leave `before` as it is."""
-    weights.before.fill(1.0)
-    weights.after.fill(0.0)
+        _rotate(self.filtered, self.after, self.stretch.after, self.ssh, self._context.wild, self._context.whole.cells)
 
 
 @inline
@@ -211,14 +208,12 @@ def _weigh(stretch: Stretch, filtered: Array, per_depth: Array, asselin: float, 
 
 
 @kernel
-def _rotate(filtered: Array, after: Array, stretch: Array, ssh: Levels, patch: Patch) -> int:
-    """Returns how many columns have run dry, or are NaN."""
-    wild = 0
+def _rotate(filtered: Array, after: Array, stretch: Array, ssh: Levels, wild: Indices, patch: Patch) -> None:
+    """Columns that have run dry, or are NaN, count as `wild`."""
     for j in rows(patch):
         for i in columns(patch):
             ssh.before[j, i], ssh.now[j, i] = filtered[j, i], after[j, i]
-            wild += not stretch[j, i] > 0.0
-    return wild
+            wild[0] += not stretch[j, i] > 0.0
 
 
 @kernel

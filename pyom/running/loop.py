@@ -30,7 +30,7 @@ def step_on(model: Model, outputs: Outputs, save: Callable[[], None], log: Log, 
         stopwatch.lap("output")
         ended = time.monotonic()
         if model.steps == first + 1:  # that one loaded the kernels
-            stopwatch.seconds.clear()
+            stopwatch.reset()
         else:
             stopper.allow_for(ended - began)
         began = ended

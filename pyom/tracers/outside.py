@@ -4,7 +4,6 @@ Water leaves with its cell's own value and enters with that outside, which is up
 Mellor, 1987). A sponge acts after the rest of the step, so it makes no new extreme. The budgets count both.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from pyom.physics.sea_level import SeaLevel
 from pyom.tracers.tracer import Tracer
 from pyom.tracers.water import Water
 
-Target = Callable[[], Array]  # a tracer's present [k, n] values outside
+Target = Array  # a tracer's [k, n] values outside, which are brought up to date in place
 
 
 def given_outside(context: Context, field: Field, key: str, name: str, points: Points) -> Target:
@@ -35,7 +34,7 @@ def given_outside(context: Context, field: Field, key: str, name: str, points: P
     )
     values = np.zeros((len(points.wet), points.x.size))
     context.forcing.append(lambda time: np.copyto(values, bound.at(time)[:, 0]))
-    return lambda: values
+    return values
 
 
 def admit(context: Context, water: Water, inlet: Inlet, targets: dict[str, Target]) -> None:
@@ -48,8 +47,7 @@ def _passage(context: Context, tracer: Tracer, inlet: Inlet, target: Target | No
     gain, c = context.tally(tracer.variable.name).gain, tracer.levels.before
 
     def carry(band: Band, stage: Stage) -> None:
-        outside = target() if target else None
-        _carry(inlet.sites, inlet.by_level, c, outside, stage.span, tracer.tendency, gain, band.cells)
+        _carry(inlet.sites, inlet.by_level, c, target, stage.span, tracer.tendency, gain, band.cells)
 
     return carry
 
@@ -58,7 +56,7 @@ def relax(context: Context, sea: SeaLevel, water: Water, sites: Sites, rate: Arr
     """Draw the tracers towards their targets, at an [n] rate in 1/s."""
     swapped = rate * sites.pick(context.grid.cells.volume)
     for tracer in water.stepped:
-        if target := targets.get(tracer.variable.name):
+        if (target := targets.get(tracer.variable.name)) is not None:
             water.amendments.append(_swapping(context, tracer, sites, swapped, target, sea.stretch.after))
 
 
@@ -66,7 +64,7 @@ def _swapping(context: Context, tracer: Tracer, sites: Sites, swapped: Array, ta
     gain, volume = context.tally(tracer.variable.name).gain, context.grid.cells.volume
 
     def mix(band: Band, stage: Stage) -> None:
-        _mix_in(sites, swapped, target(), volume, stretch, stage.span, tracer.tendency, gain, band.cells)
+        _mix_in(sites, swapped, target, volume, stretch, stage.span, tracer.tendency, gain, band.cells)
 
     return mix
 

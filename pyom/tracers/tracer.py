@@ -49,7 +49,7 @@ class Tracer:
             fluxes = self.flux.levels, self.carried.levels, sea.water.levels
             felt = patch if sea.water.sources or self.carried.sources else patch._replace(levels=1)
             _unforce(*fluxes, self._cells, sea.stretch.before, stage.dt, self.levels, felt)
-        self._context.wild += rotate(*self.levels, self.tendency, sea.weights, self.bound, patch)
+        rotate(self.levels, self.tendency, sea.weights, self.bound, self._context.wild, patch)
 
 
 def in_pairs(tracers: Sequence[Tracer], field: Callable[[Tracer], Array]) -> list[tuple[Fields, Fields]]:

@@ -55,7 +55,7 @@ def launched(request, tmp_path_factory):
 
 
 @combinations
-def test_narrow_bands_give_the_same_bits(name):
+def test_narrow_bands_without_replay_give_the_same_bits(name):
     assert_same(name, ways.in_narrow_bands(table()[name]))
 
 

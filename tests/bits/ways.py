@@ -13,6 +13,7 @@ from pyom.grid.grid import OWN
 from pyom.halo.exchange import Exchange
 from pyom.halo.team import Team, alone, world
 from pyom.io.checkpoint import Checkpoints
+from pyom.kernel import replay
 from pyom.nesting.family import Family, children_of
 from pyom.running import restart
 from tests.bits.table import table
@@ -60,10 +61,12 @@ def plainly(case):
 
 
 def in_narrow_bands(case):
+    """And with no replay, which would leave out whatever a term does besides calling kernels."""
     with mock.patch.object(bands, "CELLS_IN_BAND", 1):
         model = started(case, alone())
     assert len(model.context.bands) > 2
-    return finished(model)
+    with mock.patch.object(replay, "ENABLED", False):
+        return finished(model)
 
 
 def poisoned(case, team=None):

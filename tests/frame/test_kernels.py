@@ -9,10 +9,9 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from numba.core.dispatcher import Dispatcher
 
 from pyom.frame.bands import Patch, columns, rows
-from pyom.kernel import kernel
+from pyom.kernel import Kernel, kernel
 from tests.bits.table import table
 from tests.bits.ways import plainly
 from tests.pond import Pond
@@ -46,8 +45,7 @@ def vector_loops(compiled):
 def test_every_loop_over_all_cells_is_vectorised():
     for case in table().values():
         plainly(case.set({"time.duration": "2 steps"}))
-    kernels = [item for item in gc.get_objects() if type(item).__name__ == "CPUDispatcher"]
-    kernels = [item for item in kernels if not item.targetoptions.get("forceinline") and item.overloads]
+    kernels = [item for item in gc.get_objects() if type(item) is Kernel and item.overloads]
     wanted = {item: hot_loops(item.py_func) for item in kernels if item.py_func.__module__.startswith("pyom.")}
     assert sum(wanted.values()) > 50
     scalar = [
@@ -74,7 +72,6 @@ def recurrence(c, out, patch):
 def test_a_vectorised_loop_is_one_whose_machine_code_is_packed(function, vectorises, monkeypatch):
     monkeypatch.setattr("pyom.kernel.remember", lambda compiled: None)
     compiled = kernel(function)
-    assert isinstance(compiled, Dispatcher)
     compiled(np.ones((6, 6)), np.ones((6, 6)), Patch(1, 2, 4, 2, 4))
     (signature,) = compiled.signatures
     assert bool(re.search(PACKED, compiled.inspect_asm(signature))) == vectorises

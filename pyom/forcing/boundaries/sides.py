@@ -200,7 +200,7 @@ class OpenSide:
         for tracer in water.tracers:
             name = tracer.variable.name
             field, where = fields[name]
-            initial: Callable[[], Array] = sites.pick(tracer.levels.now).view
+            initial = sites.pick(tracer.levels.now)
             targets[name] = initial if field is None else given_outside(context, field, where, name, points)
         return targets
 
