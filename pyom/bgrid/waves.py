@@ -53,8 +53,15 @@ class Twist(NamedTuple):
 
     conductance: Array  # m2/s
     loaded: Array  # that of the weight on the surface, whose hollows are spared, m
-    flux: Array  # m3/s
     mean: Array  # m
+
+
+class Diagonals(NamedTuple):
+    """What a velocity cell takes from its two southern tracer points and gives to the opposite ones, m3/s."""
+
+    rising: Array  # from the south-west
+    falling: Array  # from the south-east
+    twisting: Array  # from both ends of the rising diagonal, to both ends of the other
 
 
 class Substeps:
@@ -78,8 +85,9 @@ class Substeps:
             self.keep = fields[6]
             self.keep.fill(1.0)
         else:
-            self.twist = Twist(np.zeros(depth.shape), fields[6], np.zeros(depth.shape), self._means[3])
+            self.twist = Twist(np.zeros(depth.shape), fields[6], self._means[3])
             context.at_start.append(Exchange(context.team, grid.tile, [self.twist.conductance], halo))
+        self._diagonals = Diagonals(*np.zeros((3, *depth.shape)))
         self._old = np.zeros(depth.shape if rim else (0, 0))
         self._exchange_all = Exchange(context.team, grid.tile, [fields], halo)
         self._exchange = Exchange(context.team, grid.tile, [fields[:3]], halo)
@@ -120,7 +128,7 @@ class Substeps:
             self._show(m + 1, time, dt)
 
     def _take_some(self, weights: Array, first: int, count: int, dt: float, opening: bool, averaged: bool) -> None:
-        fields = self.now, self.drive, self.keep, self.twist, self._basin
+        fields = self.now, self.drive, self.keep, self.twist, self._basin, self._diagonals
         _substeps(*fields, weights[first : first + count], dt, opening, averaged, self.mean)
         self._context.stopwatch.lap("barotropic")
 
@@ -142,16 +150,11 @@ def _momentum(waves: Waves, drive: Waves, keep: Array | None, basin: Basin, dt: 
 
 
 @inline
-def _rise(waves: Waves, drive: Waves, twist: Twist | None, basin: Basin, j: int, i: int) -> float:
+def _rise(drive: Waves, twist: Twist | None, basin: Basin, flux: Diagonals, j: int, i: int) -> float:
     """Equation 6.8."""
-    x, y, half_dx, half_dy = waves.x, waves.y, basin.half_dx, basin.half_dy
-    east = half_dy[j, i] * x[j, i] + half_dy[j - 1, i] * x[j - 1, i]
-    west = half_dy[j, i - 1] * x[j, i - 1] + half_dy[j - 1, i - 1] * x[j - 1, i - 1]
-    north = half_dx[j, i] * y[j, i] + half_dx[j, i - 1] * y[j, i - 1]
-    south = half_dx[j - 1, i] * y[j - 1, i] + half_dx[j - 1, i - 1] * y[j - 1, i - 1]
-    outflow = (east - west) + (north - south)
+    outflow = (flux.rising[j, i] - flux.rising[j - 1, i - 1]) + (flux.falling[j, i - 1] - flux.falling[j - 1, i])
     if twist is not None:
-        outflow += twist_of(twist.flux, j - 1, i - 1)
+        outflow += twist_of(flux.twisting, j - 1, i - 1)
     return float(drive.ssh[j, i] - outflow * basin.per_area[j, i])
 
 
@@ -162,6 +165,7 @@ def _substeps(
     keep: Array | None,
     twist: Twist | None,
     basin: Basin,
+    flux: Diagonals,
     weights: Array,
     dt: float,
     opening: bool,
@@ -178,13 +182,15 @@ def _substeps(
                 _momentum(waves, drive, keep, basin, kick, j, i)
                 mean.x[j, i] += weight * waves.x[j, i]
                 mean.y[j, i] += weight * waves.y[j, i]
+                east, north = basin.half_dy[j, i] * waves.x[j, i], basin.half_dx[j, i] * waves.y[j, i]
+                flux.rising[j, i], flux.falling[j, i] = north + east, north - east
                 if twist is not None:
                     twisted = twist_of(waves.ssh, j, i) + twist.loaded[j, i]
-                    twist.flux[j, i] = twist.conductance[j, i] * twisted
+                    flux.twisting[j, i] = twist.conductance[j, i] * twisted
                     twist.mean[j, i] += weight * twisted
             if j > m:
                 for i in range(m + 1, nx - 1 - m):
-                    rise = dt * _rise(waves, drive, twist, basin, j, i)
+                    rise = dt * _rise(drive, twist, basin, flux, j, i)
                     if averaged:
                         mean.ssh[j, i] += weight * (waves.ssh[j, i] + 0.5 * rise)
                     waves.ssh[j, i] += rise

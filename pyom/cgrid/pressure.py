@@ -21,7 +21,7 @@ from pyom.frame.stepping import Stage
 from pyom.grid.vertical import Depths, centre_of, top_of
 from pyom.halo.tiles import Indices
 from pyom.kernel import Array, inline, kernel
-from pyom.physics.seawater import Formula, Seawater, at_depth
+from pyom.physics.seawater import Formula, Seawater
 from pyom.settings.base import Scheme, Switch
 
 KEY = "momentum.pressure_gradient"
@@ -216,7 +216,7 @@ def _drawn_up(c: Array, z: Depths, depth: float, k: int, j: int, i: int) -> floa
 
 @cache
 def _floor_kernel(formula: Formula) -> Callable[..., None]:
-    cubic = formula.cubic
+    anomaly = formula.of
 
     @kernel
     def at_floor(
@@ -240,9 +240,9 @@ def _floor_kernel(formula: Formula) -> Callable[..., None]:
                 if k < 0:
                     continue
                 depth = min(centre_of(z, k, j, i), centre_of(z, k, jn, ii))
-                here = cubic(_drawn_up(t, z, depth, k, j, i), _drawn_up(s, z, depth, k, j, i), parameters)
-                there = cubic(_drawn_up(t, z, depth, k, jn, ii), _drawn_up(s, z, depth, k, jn, ii), parameters)
-                contrast = at_depth(there, depth) - at_depth(here, depth)
+                here = anomaly(_drawn_up(t, z, depth, k, j, i), _drawn_up(s, z, depth, k, j, i), depth, parameters)
+                there = anomaly(_drawn_up(t, z, depth, k, jn, ii), _drawn_up(s, z, depth, k, jn, ii), depth, parameters)
+                contrast = there - here
                 last = b[k - 1, jn, ii] - b[k - 1, j, i] if k > 0 else contrast
                 distance = depth - centre_of(z, k - 1, j, i) if k > 0 else depth
                 tendency[k, j, i] -= (

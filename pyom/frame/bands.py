@@ -14,7 +14,7 @@ from pyom.halo.tiles import HALO
 from pyom.kernel import Array, inline, kernel
 
 # Bands have about this many cells: enough to hide the cost of calling a kernel, few enough for the cache.
-CELLS_IN_BAND = 100_000
+CELLS_IN_BAND = 40_000
 
 
 class Patch(NamedTuple):

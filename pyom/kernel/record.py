@@ -41,7 +41,7 @@ def _repeater(kernel: ir.Function) -> ir.Function:
 
 class _RecordingLower(Lower):
     def pre_lower(self) -> None:
-        super().pre_lower()
+        super().pre_lower()  # type: ignore[no-untyped-call]
         if self.flags.forceinline:
             return
         arguments = self.call_conv.get_arguments(self.function)

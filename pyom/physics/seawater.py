@@ -1,7 +1,6 @@
 """The equation of state, and the stratification that it gives.
 
-Kernels work with the anomaly (density - reference) / reference, as a cubic in depth whose coefficients
-depend on temperature and salinity. One evaluation then serves a cell's centre, top and bottom.
+Kernels work with the anomaly (density - reference) / reference. Two waters are always compared at one depth.
 """
 
 from abc import abstractmethod
@@ -16,29 +15,30 @@ from pyom.frame.context import Context
 from pyom.grid.vertical import Depths, centre_of, top_of
 from pyom.io.units import QUANTITIES
 from pyom.kernel import Array, inline, kernel
-from pyom.kernel.arithmetic import polynomial
 from pyom.physics import teos10
 from pyom.settings.base import Number, Scheme
 
-Cubic = tuple[float, float, float, float]
-
-
-@inline
-def at_depth(cubic: Cubic, depth: float) -> float:
-    return polynomial(depth, cubic, 1.0)
+Anomaly = Callable[[float, float, float, Any], float]  # of temperature, salinity, depth and its parameters
 
 
 class Formula:
-    """The kernels of one equation of state, given as `cubic(temperature, salinity, parameters)`."""
+    """The kernels of one equation of state. `on_level` is the same function, at its fastest for a constant depth."""
 
-    def __init__(self, cubic: Callable[[float, float, Any], Cubic]) -> None:
+    def __init__(self, of: Anomaly, on_level: Anomaly) -> None:
         @kernel
         def anomaly(t: Array, s: Array, parameters: Any, z: Depths, out: Array, patch: Patch) -> None:
             for k in levels(patch):
                 for j in rows(patch):
                     for i in columns(patch):
-                        water = cubic(t[k, j, i], s[k, j, i], parameters)
-                        out[k, j, i] = at_depth(water, centre_of(z, k, j, i))
+                        out[k, j, i] = of(t[k, j, i], s[k, j, i], centre_of(z, k, j, i), parameters)
+
+        @kernel
+        def on_levels(t: Array, s: Array, parameters: Any, z: Depths, out: Array, patch: Patch) -> None:
+            for k in levels(patch):
+                depth = 0.5 * (z.top[k] + z.top[k + 1])
+                for j in rows(patch):
+                    for i in columns(patch):
+                        out[k, j, i] = on_level(t[k, j, i], s[k, j, i], depth, parameters)
 
         @kernel
         def n2(
@@ -55,32 +55,36 @@ class Formula:
                 above[:] = 0.0
                 for k in levels(patch):
                     for i in columns(patch):
-                        water = cubic(t[k, j, i], s[k, j, i], parameters)
+                        water = t[k, j, i], s[k, j, i]
                         top, bottom = top_of(z, k, j, i), top_of(z, k + 1, j, i)
                         last_top = top_of(z, max(k - 1, 0), j, i)
-                        jump = 2.0 * gravity * (at_depth(water, top) - above[i]) / (bottom - last_top)
+                        jump = 2.0 * gravity * (of(*water, top, parameters) - above[i]) / (bottom - last_top)
                         out[k, j, i] = jump if last_top < top < bottom else 0.0
-                        above[i] = at_depth(water, bottom)
+                        above[i] = of(*water, bottom, parameters)
 
         @kernel
         def overturn(
             t: Array,
             s: Array,
             parameters: Any,
-            z: Depths,
+            top: Array,
+            z: Depths | None,
             least: Array,
             most: float,
             above: Array,
             out: Array,
             patch: Patch,
         ) -> None:
+            """Without `z`, the levels are flat."""
             for k in levels(patch):
                 for j in rows(patch):
                     for i in columns(patch):
-                        water = cubic(t[k, j, i], s[k, j, i], parameters)
-                        unstable = at_depth(water, top_of(z, k, j, i)) < above[j, i]
+                        upper = top[k] if z is None else top_of(z, k, j, i)
+                        lower = top[k + 1] if z is None else top_of(z, k + 1, j, i)
+                        water = t[k, j, i], s[k, j, i]
+                        unstable = of(*water, upper, parameters) < above[j, i]
                         out[k, j, i] = max(least[k, j, i], most if unstable else 0.0)
-                        above[j, i] = at_depth(water, top_of(z, k + 1, j, i))
+                        above[j, i] = of(*water, lower, parameters)
 
         @kernel
         def contrast(
@@ -90,10 +94,11 @@ class Formula:
                 for j in rows(patch):
                     for i in columns(patch):
                         depth = 0.5 * (centre_of(z, k, j, i) + centre_of(z, k, j + dj, i + di))
-                        beyond = at_depth(cubic(t[k, j + dj, i + di], s[k, j + dj, i + di], parameters), depth)
-                        out[k, j, i] = beyond - at_depth(cubic(t[k, j, i], s[k, j, i], parameters), depth)
+                        beyond = on_level(t[k, j + dj, i + di], s[k, j + dj, i + di], depth, parameters)
+                        out[k, j, i] = beyond - on_level(t[k, j, i], s[k, j, i], depth, parameters)
 
-        self.cubic, self.anomaly, self.n2, self.overturn, self.contrast = cubic, anomaly, n2, overturn, contrast
+        self.of, self.anomaly, self.on_levels = of, anomaly, on_levels
+        self.n2, self.overturn, self.contrast = n2, overturn, contrast
 
 
 @dataclass
@@ -112,7 +117,9 @@ class Seawater:
 
     def anomaly(self, temperature: Array, salinity: Array, out: Array, patch: Patch) -> None:
         """(density - reference) / reference, at cell centres."""
-        self.formula.anomaly(temperature, salinity, self.parameters, self.context.grid.depths, out, patch)
+        grid = self.context.grid
+        find = self.formula.on_levels if grid.tracers_on_edges else self.formula.anomaly  # which heeds partial cells
+        find(temperature, salinity, self.parameters, grid.depths, out, patch)
 
     def n2(self, temperature: Array, salinity: Array, out: Array, patch: Patch) -> None:
         """The squared buoyancy frequency at the top of each cell, 1/s2; zero where that is not in the water."""
@@ -121,7 +128,10 @@ class Seawater:
 
     def overturn(self, water: tuple[Array, Array], least: Array, most: float, out: Array, patch: Patch) -> None:
         """A diffusivity, raised to `most` where `n2` is negative. Outside the water it may be either."""
-        self.formula.overturn(*water, self.parameters, self.context.grid.depths, least, most, self._plane, out, patch)
+        z, sloping = self.context.grid.depths, self.context.grid.layers.follow_terrain
+        self.formula.overturn(
+            *water, self.parameters, z.top, z if sloping else None, least, most, self._plane, out, patch
+        )
 
     def contrast(self, temperature: Array, salinity: Array, step: tuple[int, int], out: Array, patch: Patch) -> None:
         """The anomaly of the neighbour at (dj, di) less the cell's own, with both at the depth between them."""
@@ -145,8 +155,7 @@ class Teos10(EquationOfState, name="teos10"):
             if (absurd := points.wet & ((values < low) | (values > high))).any():
                 problem = f"is {values[absurd][0]:g} at {points.place(absurd)}, which no sea is. Give it in {units}."
                 context.inputs.refuse(f"initial.{name}", problem)
-        reference = context.constants.density
-        return Seawater(context, _TEOS10, (reference, 1 / reference), teos10.compression)
+        return Seawater(context, _TEOS10, (1 / context.constants.density,), teos10.compression)
 
 
 class Linear(EquationOfState, name="linear"):
@@ -174,11 +183,10 @@ class Uniform(EquationOfState, name="none"):
 
 
 @inline
-def _linear(temperature: float, salinity: float, parameters: tuple[float, float, float, float]) -> Cubic:
+def _linear(temperature: float, salinity: float, depth: float, parameters: tuple[float, float, float, float]) -> float:
     expansion, contraction, neutral_temperature, neutral_salinity = parameters
-    anomaly = contraction * (salinity - neutral_salinity) - expansion * (temperature - neutral_temperature)
-    return anomaly, 0.0, 0.0, 0.0
+    return contraction * (salinity - neutral_salinity) - expansion * (temperature - neutral_temperature)
 
 
-_LINEAR = Formula(_linear)
-_TEOS10 = Formula(teos10.cubic)
+_LINEAR = Formula(_linear, _linear)
+_TEOS10 = Formula(teos10.anomaly, teos10.anomaly_on_level)

@@ -13,12 +13,23 @@ from pyom.frame.sites import Sites, in_rows
 from pyom.frame.state import Levels
 from pyom.frame.stepping import Stage
 from pyom.kernel import Array, inline, kernel
+from pyom.kernel.arithmetic import multiply_add
 from pyom.physics.sea_level import SeaLevel, Transports
 from pyom.tracers.advection import Advection, neighbours_in_column
 from pyom.tracers.tracer import Tracer
 
 Index = tuple[int, int, int]
+Six = tuple[float, float, float, float, float, float]
+Sums = tuple[float, float, float, float, float]
 _TINY = 1e-200  # keeps 0 / 0 away
+
+
+class Corrections(NamedTuple):
+    """What the centred flux has more than the upstream one, through the east, north and top faces."""
+
+    east: Array
+    north: Array
+    up: Array
 
 
 class Shares(NamedTuple):
@@ -32,51 +43,68 @@ class FluxCorrected(Advection, name="fct"):
     """Flux-corrected transport (Zalesak, 1979). It makes no new extremes."""
 
     def build(self, context: Context, sea: SeaLevel, tracers: list[Tracer]) -> Term:
-        each, volume = [Shares(context.window(), context.window()) for _ in tracers], context.grid.cells.volume
+        volume, flow, stretch = context.grid.cells.volume, sea.transports, sea.stretch.after
+        each = [
+            (
+                Corrections(context.window(), context.window(), context.window(1)),
+                Shares(context.window(), context.window()),
+            )
+            for _ in tracers
+        ]
 
         def advect(band: Band, stage: Stage) -> None:
-            for tracer, shares in zip(tracers, each, strict=True):
-                _share(tracer.levels, sea.transports, volume, sea.stretch.after, 1 / stage.span, shares, band.around)
+            for tracer, (extra, shares) in zip(tracers, each, strict=True):
+                c, tendency = tracer.levels, tracer.tendency
+                _find_corrections(c, flow, extra, band.corners)
+                _share(c.before, flow, extra, volume, stretch, 1 / stage.span, shares, tendency, band.around)
                 for inlet in sea.inlets:
                     _upstream_only(inlet.sites, shares, band.around)
-                _advect(tracer.levels, sea.transports, shares, tracer.tendency, band.cells)
+                _correct(extra, shares, tendency, band.cells)
 
         return advect
 
 
 @inline
-def _faces(flow: Transports, k: int, j: int, i: int, above: int, below: int) -> tuple[tuple[float, Index], ...]:
-    """For each face of a cell: the transport into it, and the cell beyond."""
-    return (
-        (flow.east[k, j, i - 1], (k, j, i - 1)),
-        (-flow.east[k, j, i], (k, j, i + 1)),
-        (flow.north[k, j - 1, i], (k, j - 1, i)),
-        (-flow.north[k, j, i], (k, j + 1, i)),
-        (flow.up[k + 1, j, i], (below, j, i)),
-        (-flow.up[k, j, i], (above, j, i)),
-    )
+def _correction(c: Levels, transport: float, start: Index, end: Index) -> float:
+    old_start, old_end = c.before[start], c.before[end]
+    return float(transport * multiply_add(0.5, c.now[start] + c.now[end], -(old_start if transport > 0.0 else old_end)))
+
+
+@kernel
+def _find_corrections(c: Levels, flow: Transports, extra: Corrections, patch: Patch) -> None:
+    for j in rows(patch):
+        for i in columns(patch):
+            extra.up[patch.levels, j, i] = 0.0
+    for k in levels(patch):
+        above = max(k - 1, 0)
+        for j in rows(patch):
+            for i in columns(patch):
+                extra.east[k, j, i] = _correction(c, flow.east[k, j, i], (k, j, i), (k, j, i + 1))
+                extra.north[k, j, i] = _correction(c, flow.north[k, j, i], (k, j, i), (k, j + 1, i))
+                extra.up[k, j, i] = _correction(c, flow.up[k, j, i], (k, j, i), (above, j, i))
 
 
 @inline
-def _fluxes(c: Levels, inflow: float, cell: Index, beyond: Index) -> tuple[float, float]:
-    """Into the cell: the upstream flux, and what the centred flux has more."""
-    old, far = c.before[cell], c.before[beyond]
-    upstream = far if inflow > 0.0 else old
-    return inflow * upstream, inflow * (0.5 * (c.now[cell] + c.now[beyond]) - upstream)
+def _inwards(faces: Transports | Corrections, k: int, j: int, i: int) -> Six:
+    """From the west, east, south, north, below and above."""
+    east, north, up = faces.east, faces.north, faces.up
+    return east[k, j, i - 1], -east[k, j, i], north[k, j - 1, i], -north[k, j, i], up[k + 1, j, i], -up[k, j, i]
 
 
 @inline
-def _tally(
-    so_far: tuple[float, float, float, float, float], c: Levels, cell: Index, face: tuple[float, Index]
-) -> tuple[float, float, float, float, float]:
+def _beyond(c: Array, above: int, k: int, below: int, j: int, i: int) -> Six:
+    """The neighbours, in the same order."""
+    return c[k, j, i - 1], c[k, j, i + 1], c[k, j - 1, i], c[k, j + 1, i], c[below, j, i], c[above, j, i]
+
+
+@inline
+def _tally(so_far: Sums, here: float, faces: tuple[Six, Six, Six], n: int) -> Sums:
     """Add one face to: the upstream gain, the corrections in and out, and the extremes around."""
     gain, raising, lowering, highest, lowest = so_far
-    inflow, beyond = face
-    correction = _fluxes(c, inflow, cell, beyond)[1]
-    here, there = c.before[cell], c.before[beyond]
+    inflow, correction, there = faces[0][n], faces[1][n], faces[2][n]
     step = there - here if inflow != 0.0 else 0.0  # nothing passes to or from land
     return (
-        gain + max(inflow, 0.0) * step,
+        multiply_add(max(inflow, 0.0), step, gain),
         raising + max(correction, 0.0),
         lowering - min(correction, 0.0),
         max(highest, step),
@@ -86,19 +114,31 @@ def _tally(
 
 @kernel
 def _share(
-    c: Levels, flow: Transports, volume: Array, stretch: Array, per_span: float, shares: Shares, patch: Patch
+    c: Array,
+    flow: Transports,
+    extra: Corrections,
+    volume: Array,
+    stretch: Array,
+    per_span: float,
+    shares: Shares,
+    tendency: Array,
+    patch: Patch,
 ) -> None:
+    """It also sets the tendency to the upstream one."""
     for k in levels(patch):
         above, below = neighbours_in_column(k, patch)
         for j in rows(patch):
             for i in columns(patch):
-                cell, faces = (k, j, i), _faces(flow, k, j, i, above, below)
-                sums = _tally(_tally((0.0, _TINY, _TINY, 0.0, 0.0), c, cell, faces[0]), c, cell, faces[1])
-                sums = _tally(_tally(sums, c, cell, faces[2]), c, cell, faces[3])
-                gain, raising, lowering, highest, lowest = _tally(_tally(sums, c, cell, faces[4]), c, cell, faces[5])
+                here, into = c[k, j, i], _inwards(flow, k, j, i)
+                faces = into, _inwards(extra, k, j, i), _beyond(c, above, k, below, j, i)
+                sums = _tally(_tally((0.0, _TINY, _TINY, 0.0, 0.0), here, faces, 0), here, faces, 1)
+                sums = _tally(_tally(sums, here, faces, 2), here, faces, 3)
+                gain, raising, lowering, highest, lowest = _tally(_tally(sums, here, faces, 4), here, faces, 5)
                 capacity = volume[k, j, i] * stretch[j, i] * per_span
                 shares.raising[k, j, i] = min(max(capacity * highest - gain, 0.0), raising) / raising
                 shares.lowering[k, j, i] = min(max(gain - capacity * lowest, 0.0), lowering) / lowering
+                net = ((into[0] + into[1]) + (into[2] + into[3])) + (into[4] + into[5])
+                tendency[k, j, i] = multiply_add(net, here, gain)
 
 
 @kernel
@@ -110,23 +150,27 @@ def _upstream_only(sites: Sites, shares: Shares, patch: Patch) -> None:
 
 
 @inline
-def _limited(c: Levels, shares: Shares, cell: Index, face: tuple[float, Index]) -> float:
-    inflow, beyond = face
-    upstream, correction = _fluxes(c, inflow, cell, beyond)
-    into = min(shares.raising[cell], shares.lowering[beyond])
-    out_of = min(shares.lowering[cell], shares.raising[beyond])
-    return float(upstream + correction * (into if correction > 0.0 else out_of))
+def _limited(own: tuple[float, float], faces: tuple[Six, Six, Six], n: int) -> float:
+    """A correction, cut to what both of its cells can take."""
+    correction, can_rise, can_fall = faces[0][n], faces[1][n], faces[2][n]
+    into, out_of = min(own[0], can_fall), min(own[1], can_rise)
+    return correction * (into if correction > 0.0 else out_of)
 
 
 @kernel
-def _advect(c: Levels, flow: Transports, shares: Shares, tendency: Array, patch: Patch) -> None:
+def _correct(extra: Corrections, shares: Shares, tendency: Array, patch: Patch) -> None:
     for k in levels(patch):
         above, below = neighbours_in_column(k, patch)
         for j in rows(patch):
             for i in columns(patch):
-                cell, faces = (k, j, i), _faces(flow, k, j, i, above, below)
-                tendency[k, j, i] = (
-                    (_limited(c, shares, cell, faces[0]) + _limited(c, shares, cell, faces[1]))
-                    + (_limited(c, shares, cell, faces[2]) + _limited(c, shares, cell, faces[3]))
-                    + (_limited(c, shares, cell, faces[4]) + _limited(c, shares, cell, faces[5]))
+                own = shares.raising[k, j, i], shares.lowering[k, j, i]
+                faces = (
+                    _inwards(extra, k, j, i),
+                    _beyond(shares.raising, above, k, below, j, i),
+                    _beyond(shares.lowering, above, k, below, j, i),
+                )
+                tendency[k, j, i] += (
+                    (_limited(own, faces, 0) + _limited(own, faces, 1))
+                    + (_limited(own, faces, 2) + _limited(own, faces, 3))
+                    + (_limited(own, faces, 4) + _limited(own, faces, 5))
                 )
