@@ -6,6 +6,7 @@ that spans the whole range of doubles, and the total is rounded once, at the end
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -73,7 +74,7 @@ def _accumulate(bits: Indices, limbs: Indices) -> None:
 def _rounded(limbs: list[int]) -> float:
     if limbs[-1]:
         return math.nan
-    total = sum(limb << (32 * n) for n, limb in enumerate(limbs) if limb)
+    total = sum(limbs[n] << (32 * n) for n in compress(range(_LIMBS), limbs))
     try:
         return total / (1 << _LOWEST_BIT)
     except OverflowError:

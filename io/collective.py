@@ -17,6 +17,7 @@ from pyom.io.slabs import FLOAT, slab_shape
 
 # Open MPI's own MPI-IO reports success when a write fails, so with it everything written is read back.
 READ_BACK = MPI.get_vendor()[0] == "Open MPI"
+_PIECE = 2**22  # about how many bytes a rank copies and writes at a time
 
 
 @dataclass(frozen=True)
@@ -51,16 +52,21 @@ class Part:
         """A copy that outlives the caller's buffer."""
         return replace(self, values=self.own_values().copy())
 
-    def packed(self) -> NDArray[np.float64]:
-        """The share's values in file order, one line for each slab."""
-        planes = math.prod(self.shape[:-2])
-        packed = np.ascontiguousarray(self.own_values()).reshape(planes, self.share.own.size)
+    def packed(self, planes: range) -> NDArray[np.float64]:
+        """The share's values on some (y, x) planes, in file order."""
+        values = self.own_values()
+        leading = list(np.ndindex(values.shape[:-2]))[planes.start : planes.stop]
+        packed = np.array([values[plane] for plane in leading], FLOAT).reshape(len(planes), self.share.own.size)
         if self.share.land:
             _, lengths, own = self.rows()
-            mine, packed = packed, np.full((planes, lengths.sum()), self.filler, FLOAT)
+            mine, packed = packed, np.full((len(planes), lengths.sum()), self.filler, FLOAT)
             packed[:, np.repeat(own, lengths)] = mine
-        slabs = math.prod(self.shape) // math.prod(slab_shape(self.shape))
-        return packed.reshape(slabs, packed.size // slabs)
+        return packed.ravel()
+
+    def slabs(self) -> list[range]:
+        """The planes of each."""
+        each = math.prod(slab_shape(self.shape)[:-2])
+        return [range(first, first + each) for first in range(0, math.prod(self.shape[:-2]), each)]
 
 
 def check_cover(team: Team, shares: Iterable[tuple[Share, tuple[int, ...]]]) -> None:
@@ -85,22 +91,30 @@ def write_parts(team: Team, path: Path, parts: Iterable[Part], offsets: Mapping[
         except MPI.Exception as error:
             raise write_failure(path, _reason(error)) from error
     for part in parts:
-        layout = _file_type(part)
-        for offset, slab in zip(offsets[part.name], part.packed(), strict=True):
-            team.barrier()  # late ranks are waited for here, where the core is yielded
-            with noting(failures):
-                _write(file, offset, layout, slab)
-            if READ_BACK:
-                with noting(failures):
-                    stored = np.empty_like(slab)
-                    file.Read_at_all(0, [stored, MPI.DOUBLE])
-                    check_stored(stored, slab)
-        layout.Free()
+        _write_part(team, file, part, offsets[part.name], failures)
+        del part  # before the next is made
     with noting(failures):
         file.Close()
     with team.together():
         if failures:
             raise write_failure(path, failures[0])
+
+
+def _write_part(team: Team, file: MPI.File, part: Part, offsets: list[int], failures: list[str]) -> None:
+    layout, plane_bytes = _file_type(part), math.prod(part.shape[-2:]) * FLOAT.itemsize
+    at_once = max(_PIECE * team.size // plane_bytes, 1)
+    for offset, planes in zip(offsets, part.slabs(), strict=True):
+        for first in range(0, len(planes), at_once):
+            piece = part.packed(planes[first : first + at_once])
+            team.barrier()  # late ranks are waited for here, where the core is yielded
+            with noting(failures):
+                _write(file, offset + first * plane_bytes, layout, piece)
+            if READ_BACK:
+                with noting(failures):
+                    stored = np.empty_like(piece)
+                    file.Read_at_all(0, [stored, MPI.DOUBLE])
+                    check_stored(stored, piece)
+    layout.Free()
 
 
 @contextmanager

@@ -47,7 +47,7 @@ def _write(dataset: h5py.Dataset, part: Part, record: int | None, failures: list
     transfer = h5py.h5p.create(h5py.h5p.DATASET_XFER)
     transfer.set_dxpl_mpio(h5py.h5fd.MPIO_COLLECTIVE)
     planes = (1,) * len(when) + slab_shape(part.shape)[:-2]
-    for corner, slab in zip(slab_corners(part.shape), part.packed(), strict=True):
+    for corner, slab in zip(slab_corners(part.shape), map(part.packed, part.slabs()), strict=True):
         place = dataset.id.get_space()
         place.select_none()
         for box in part.share.boxes:

@@ -1,7 +1,7 @@
 """Distributed arrays in an HDF5 file: setting space aside for them, and finding it again.
 
 They are stored unfiltered, as little-endian float64 in C order, so that MPI-IO can write them without HDF5.
-A slab is the part that is written in one call: the whole array, or one (y, x) plane of a large one.
+A slab is a part that lies in one piece in the file: the whole array, or one (y, x) plane of a large one.
 """
 
 import math

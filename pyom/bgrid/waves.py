@@ -15,8 +15,9 @@ import numpy as np
 from pyom.bgrid.flow import across, corner_sum, twist_of
 from pyom.bgrid.grid import quarters
 from pyom.forcing.boundaries.rim import Rim
+from pyom.frame.bands import Patch
 from pyom.frame.context import Context
-from pyom.frame.substepping import Watcher, inner, transfer, wide_halo
+from pyom.frame.substepping import Watcher, inner, still_valid, transfer, wide_halo, within_walls
 from pyom.grid.grid import quotient
 from pyom.grid.mesh import CORNER
 from pyom.halo.exchange import Exchange
@@ -88,6 +89,7 @@ class Substeps:
             self.twist = Twist(np.zeros(depth.shape), fields[6], self._means[3])
             context.at_start.append(Exchange(context.team, grid.tile, [self.twist.conductance], halo))
         self._diagonals = Diagonals(*np.zeros((3, *depth.shape)))
+        self._walls = within_walls(context, halo)
         self._old = np.zeros(depth.shape if rim else (0, 0))
         self._exchange_all = Exchange(context.team, grid.tile, [fields], halo)
         self._exchange = Exchange(context.team, grid.tile, [fields[:3]], halo)
@@ -129,7 +131,7 @@ class Substeps:
 
     def _take_some(self, weights: Array, first: int, count: int, dt: float, opening: bool, averaged: bool) -> None:
         fields = self.now, self.drive, self.keep, self.twist, self._basin, self._diagonals
-        _substeps(*fields, weights[first : first + count], dt, opening, averaged, self.mean)
+        _substeps(*fields, weights[first : first + count], dt, opening, averaged, self.mean, self._walls)
         self._context.stopwatch.lap("barotropic")
 
     def _show(self, done: int, time: float, dt: float) -> None:
@@ -171,25 +173,27 @@ def _substeps(
     opening: bool,
     averaged: bool,
     mean: Waves,
+    walls: Patch,
 ) -> None:
     """Take one sub-step for each weight. Each follows the last by a row, so all find their rows in cache."""
-    ny, nx = basin.depth.shape
-    for front in range(ny - 1):
-        for m in range(min(weights.size, front // 2 + 1)):
-            j, weight = front - m, weights[m]
+    for front in range(walls.south, walls.north + weights.size):
+        for m in range(weights.size):
+            j, weight, (south, north, west, east) = front - m, weights[m], still_valid(walls, basin.depth.shape, m)
+            if not south <= j < north - 1:
+                continue
             kick = 0.5 * dt if opening and m == 0 else dt
-            for i in range(m, nx - 1 - m):
+            for i in range(west, east - 1):
                 _momentum(waves, drive, keep, basin, kick, j, i)
                 mean.x[j, i] += weight * waves.x[j, i]
                 mean.y[j, i] += weight * waves.y[j, i]
-                east, north = basin.half_dy[j, i] * waves.x[j, i], basin.half_dx[j, i] * waves.y[j, i]
-                flux.rising[j, i], flux.falling[j, i] = north + east, north - east
+                x, y = basin.half_dy[j, i] * waves.x[j, i], basin.half_dx[j, i] * waves.y[j, i]
+                flux.rising[j, i], flux.falling[j, i] = y + x, y - x
                 if twist is not None:
                     twisted = twist_of(waves.ssh, j, i) + twist.loaded[j, i]
                     flux.twisting[j, i] = twist.conductance[j, i] * twisted
                     twist.mean[j, i] += weight * twisted
-            if j > m:
-                for i in range(m + 1, nx - 1 - m):
+            if j > south:
+                for i in range(west + 1, east - 1):
                     rise = dt * _rise(drive, twist, basin, flux, j, i)
                     if averaged:
                         mean.ssh[j, i] += weight * (waves.ssh[j, i] + 0.5 * rise)

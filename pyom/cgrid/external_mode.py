@@ -17,7 +17,9 @@ from pyom.cgrid.flow import Flow
 from pyom.cgrid.free_surface import Forces, Solver
 from pyom.cgrid.split_explicit import Split, Substepper
 from pyom.cgrid.substeps import CONTINUITY, FLUX, MOMENTUM, Columns, Faces, table, turning
+from pyom.frame.bands import Patch
 from pyom.frame.stepping import Stage
+from pyom.frame.substepping import still_valid
 from pyom.kernel import Array, inline, kernel
 from pyom.settings.base import Number
 
@@ -123,22 +125,23 @@ def _accelerate(
 
 
 @kernel
-def advance(u: Faces, v: Faces, sea: Columns, weights: Array, first: int, count: int, dt: float, parts: int) -> None:
+def advance(
+    u: Faces, v: Faces, sea: Columns, weights: Array, first: int, count: int, dt: float, parts: int, walls: Patch
+) -> None:
     """As `substeps.advance`, whose order of rows and use of the halo it shares."""
-    ny, nx = sea.per_area.shape
-    for front in range(ny + count):
+    for front in range(walls.south, walls.north + 2 * count):
         for n in range(count):
-            m, j = first + n, front - 2 * n
-            if j < n or j >= ny - 1 - n:
+            m, j, (south, north, west, east) = first + n, front - 2 * n, still_valid(walls, sea.per_area.shape, n)
+            if not south <= j < north - 1:
                 continue
             slots, leaps, asselin = (m % 3, (m + 2) % 3, (m + 1) % 3), weights[m, 0], weights[m, 3]
             if parts & FLUX:
-                for i in range(n, nx - 1 - n):
+                for i in range(west, east - 1):
                     _flux(u, sea.ssh, slots[0], leaps, j, i, 0, 1)
                     _flux(v, sea.ssh, slots[0], leaps, j, i, 1, 0)
-            if parts & CONTINUITY and j > n:
+            if parts & CONTINUITY and j > south:
                 share = weights[m, 8]
-                for i in range(n + 1, nx - 1 - n):
+                for i in range(west + 1, east - 1):
                     outflow = (u.flux[j, i] - u.flux[j, i - 1]) + (v.flux[j, i] - v.flux[j - 1, i])
                     rise = dt * (sea.source[j, i] - outflow * sea.per_area[j, i])
                     sea.ssh[slots[2], j, i] = sea.ssh[slots[0], j, i] + rise
@@ -146,16 +149,16 @@ def advance(u: Faces, v: Faces, sea: Columns, weights: Array, first: int, count:
                     v.mean_flux[j, i] += share * v.flux[j, i]
                     u.passed[j, i] = u.flux[j, i] - asselin * (u.flux[j, i] - u.passed[j, i])
                     v.passed[j, i] = v.flux[j, i] - asselin * (v.flux[j, i] - v.passed[j, i])
-            if parts & MOMENTUM and j > n:
+            if parts & MOMENTUM and j > south:
                 of_new, of_old = weights[m, 1], weights[m, 2]
-                for i in range(n + 1, nx - 1 - n):
+                for i in range(west + 1, east - 1):
                     now = sea.ssh[slots[0], j, i]
                     rise, fall = sea.ssh[slots[2], j, i] - now, sea.ssh[slots[1], j, i] - now
                     sea.head[j, i] = now + (of_new * rise + of_old * fall)
                     sea.ssh[slots[0], j, i] = now + asselin * (rise + fall)
-            if parts & MOMENTUM and j > n + 1:
+            if parts & MOMENTUM and j > south + 1:
                 row = leaps, asselin, weights[m, 4], weights[m, 7]
-                for i in range(n + 1, nx - 2 - n):
+                for i in range(west + 1, east - 2):
                     _accelerate(u, v.midway, sea.head, slots, row, dt, j - 1, i, 0, 1)
-                for i in range(n + 1, nx - 2 - n):
+                for i in range(west + 1, east - 2):
                     _accelerate(v, u.midway, sea.head, slots, row, dt, j - 1, i, 1, 0)

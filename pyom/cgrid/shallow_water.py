@@ -11,14 +11,15 @@ from pyom.cgrid.flow import Flow
 from pyom.cgrid.shore import Shore
 from pyom.cgrid.substeps import CONTINUITY, FLUX, MOMENTUM, WHOLE, Columns, Faces
 from pyom.forcing.boundaries.rim import Rim
-from pyom.frame.substepping import Watcher, inner, transfer, wide_halo
+from pyom.frame.bands import Patch
+from pyom.frame.substepping import Watcher, inner, transfer, wide_halo, within_walls
 from pyom.grid.grid import OWN
 from pyom.halo.exchange import Exchange
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array
 from pyom.kernel.replay import Replayed
 
-Advance = Callable[[Faces, Faces, Columns, Array, int, int, float, int], None]
+Advance = Callable[[Faces, Faces, Columns, Array, int, int, float, int, Patch], None]
 
 
 class ShallowWater:
@@ -44,7 +45,7 @@ class ShallowWater:
         self.before_substep: list[Callable[[float, float], None]] = []  # given its time and length; needs a rim
         self.watchers: list[Watcher] = []
         halo = self.halo = HALO if rim or shore else wide_halo(context)
-        shape = tile.shape(halo)
+        shape, self._walls = tile.shape(halo), within_walls(context, halo)
         self.rings, self._means, fixed = np.zeros((3, 3, *shape)), np.zeros((4, *shape)), np.zeros((19, *shape))
         driving = np.zeros((5, *shape))
         self.faces = (self._faces(0, fixed[2:10], fixed[0], driving), self._faces(1, fixed[10:18], fixed[1], driving))
@@ -131,7 +132,7 @@ class ShallowWater:
             self._show(m + 1, time, dt)
 
     def _take_some(self, table: Array, first: int, count: int, dt: float, parts: int) -> None:
-        self._advance(*self.faces, self.sea, table, first, count, dt, parts)
+        self._advance(*self.faces, self.sea, table, first, count, dt, parts, self._walls)
         self._context.stopwatch.lap("barotropic")
 
     def _show(self, done: int, time: float, dt: float) -> None:

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyom.frame.bands import Patch
+from pyom.frame.substepping import still_valid
 from pyom.kernel import Array, inline, kernel
 
 # The weights of the newest level first: for the extrapolation, and then for the interpolation.
@@ -105,39 +107,40 @@ def _accelerate(
 
 
 @kernel
-def advance(u: Faces, v: Faces, sea: Columns, weights: Array, first: int, count: int, dt: float, parts: int) -> None:
+def advance(
+    u: Faces, v: Faces, sea: Columns, weights: Array, first: int, count: int, dt: float, parts: int, walls: Patch
+) -> None:
     """Take sub-steps `first` onwards, each of which uses up a cell of the halo.
 
     Each follows the last by two rows, so all find their rows in cache. The newest level before sub-step m
     is in slot m % 3.
     """
-    ny, nx = sea.per_area.shape
-    for front in range(ny + count):
+    for front in range(walls.south, walls.north + 2 * count):
         for n in range(count):
-            m, j, edge = first + n, front - 2 * n, n
-            if j < edge or j >= ny - 1 - edge:
+            m, j, (south, north, west, east) = first + n, front - 2 * n, still_valid(walls, sea.per_area.shape, n)
+            if not south <= j < north - 1:
                 continue
             slots, ahead = (m % 3, (m + 2) % 3, (m + 1) % 3), (weights[m, 0], weights[m, 1], weights[m, 2])
             if parts & FLUX:
-                for i in range(edge, nx - 1 - edge):
+                for i in range(west, east - 1):
                     _flux(u, sea.ssh, slots, ahead, j, i, 0, 1)
                     _flux(v, sea.ssh, slots, ahead, j, i, 1, 0)
-            if parts & CONTINUITY and j > edge:
+            if parts & CONTINUITY and j > south:
                 share, back = weights[m, 8], (weights[m, 4], weights[m, 5], weights[m, 6])
                 newest = weights[m, 3] if parts & MOMENTUM else 0.0
-                for i in range(edge + 1, nx - 1 - edge):
+                for i in range(west + 1, east - 1):
                     outflow = (u.flux[j, i] - u.flux[j, i - 1]) + (v.flux[j, i] - v.flux[j - 1, i])
                     new = sea.ssh[slots[0], j, i] + dt * (sea.source[j, i] - outflow * sea.per_area[j, i])
                     sea.head[j, i] = _ahead(sea.ssh, slots, back, j, i) + newest * new
                     sea.ssh[slots[2], j, i] = new
                     u.mean_flux[j, i] += share * u.flux[j, i]
                     v.mean_flux[j, i] += share * v.flux[j, i]
-            elif parts & MOMENTUM and j > edge:  # the caller may have mended the new sea level
+            elif parts & MOMENTUM and j > south:  # the caller may have mended the new sea level
                 newest = weights[m, 3]
-                for i in range(edge + 1, nx - 1 - edge):
+                for i in range(west + 1, east - 1):
                     sea.head[j, i] += newest * sea.ssh[slots[2], j, i]
-            if parts & MOMENTUM and j > edge + 1:
-                for i in range(edge + 1, nx - 2 - edge):
+            if parts & MOMENTUM and j > south + 1:
+                for i in range(west + 1, east - 2):
                     _accelerate(u, v.midway, sea.head, slots, dt, weights[m, 7], j - 1, i, 0, 1)
-                for i in range(edge + 1, nx - 2 - edge):
+                for i in range(west + 1, east - 2):
                     _accelerate(v, u.midway, sea.head, slots, dt, weights[m, 7], j - 1, i, 1, 0)

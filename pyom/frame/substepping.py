@@ -10,7 +10,7 @@ from pyom.frame.context import Context
 from pyom.grid.grid import OWN
 from pyom.grid.mesh import WIDE_HALO
 from pyom.halo.tiles import HALO
-from pyom.kernel import Array, kernel
+from pyom.kernel import Array, inline, kernel
 from pyom.settings.duration import Span
 
 _MOST_SUBSTEPS = 100_000
@@ -25,6 +25,24 @@ def wide_halo(context: Context) -> int:
     tiling = context.grid.tile.tiling
     narrowest = min([cuts.size // cuts.parts for cuts in (tiling.y, tiling.x) if cuts.parts > 1] or [WIDE_HALO])
     return min(max(narrowest, HALO), WIDE_HALO)
+
+
+def within_walls(context: Context, halo: int) -> Patch:
+    """The part of an array with a wide halo in which anything can move: little of it lies beyond a closed edge."""
+    tile, ends = context.grid.tile, []
+    for cuts, own in ((tile.tiling.y, tile.rows), (tile.tiling.x, tile.columns)):
+        before, after = (
+            halo if cuts.periodic else min(room + HALO, halo) for room in (own.start, cuts.size - own.stop)
+        )
+        ends += [halo - before, halo + len(own) + after]
+    return Patch(1, *ends)
+
+
+@inline
+def still_valid(walls: Patch, shape: tuple[int, ...], used: int) -> tuple[int, int, int, int]:
+    """The south, north, west and east ends of that, once sub-steps have used up some cells of the halo."""
+    ny, nx = shape
+    return max(walls.south, used), min(walls.north, ny - used), max(walls.west, used), min(walls.east, nx - used)
 
 
 def inner(wide: Array, halo: int) -> Array:

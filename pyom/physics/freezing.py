@@ -31,7 +31,8 @@ def thaw(
         for j in rows(patch):
             cold = 0
             for i in columns(patch):
-                cold += (temperature.now[k, j, i] < _WARMEST) & (volume[k, j, i] > 0.0)
+                at_surface = min(freezing_point(salinity[k, j, i], 0.0), _WARMEST)  # it only falls with depth
+                cold += (temperature.now[k, j, i] < at_surface) & (volume[k, j, i] > 0.0)
             if cold == 0:
                 continue
             for i in columns(patch):

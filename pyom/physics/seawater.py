@@ -13,6 +13,7 @@ import numpy as np
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.context import Context
 from pyom.grid.vertical import Depths, centre_of, top_of
+from pyom.halo.tiles import Indices
 from pyom.io.units import QUANTITIES
 from pyom.kernel import Array, inline, kernel
 from pyom.physics import teos10
@@ -39,6 +40,17 @@ class Formula:
                 for j in rows(patch):
                     for i in columns(patch):
                         out[k, j, i] = on_level(t[k, j, i], s[k, j, i], depth, parameters)
+
+        @kernel
+        def in_cut_cells(
+            t: Array, s: Array, parameters: Any, z: Depths, cut: Indices, out: Array, patch: Patch
+        ) -> None:
+            """`cut` is the level of a partial cell in each column, or -1."""
+            for j in rows(patch):
+                for i in columns(patch):
+                    k = cut[j, i]
+                    if k >= 0:
+                        out[k, j, i] = on_level(t[k, j, i], s[k, j, i], centre_of(z, k, j, i), parameters)
 
         @kernel
         def n2(
@@ -97,7 +109,7 @@ class Formula:
                         beyond = on_level(t[k, j + dj, i + di], s[k, j + dj, i + di], depth, parameters)
                         out[k, j, i] = beyond - on_level(t[k, j, i], s[k, j, i], depth, parameters)
 
-        self.of, self.anomaly, self.on_levels = of, anomaly, on_levels
+        self.of, self.anomaly, self.on_levels, self.in_cut_cells = of, anomaly, on_levels, in_cut_cells
         self.n2, self.overturn, self.contrast = n2, overturn, contrast
 
 
@@ -107,19 +119,26 @@ class Seawater:
 
     context: Context
     formula: Formula
-    parameters: tuple[float, ...]
+    parameters: tuple[float, ...]  # a reference density in a checkpoint is stamped with them, so keep their form
     # The part of in-situ density that depends on depth alone, which no horizontal gradient feels; kg/m3.
     compression: Callable[[Array], Array] = np.zeros_like
     uniform: bool = False
 
     def __post_init__(self) -> None:
         self._row, self._plane = self.context.row(), self.context.plane()
+        z, flat = self.context.grid.depths, not self.context.grid.layers.follow_terrain
+        cuts = [
+            np.where(np.isin(end, z.top), -1, np.searchsorted(z.top, end) - 1) for end in (z.ceiling, z.floor) if flat
+        ]
+        self._cuts = [cut for cut in cuts if (cut >= 0).any()]
 
     def anomaly(self, temperature: Array, salinity: Array, out: Array, patch: Patch) -> None:
         """(density - reference) / reference, at cell centres."""
-        grid = self.context.grid
-        find = self.formula.on_levels if grid.tracers_on_edges else self.formula.anomaly  # which heeds partial cells
-        find(temperature, salinity, self.parameters, grid.depths, out, patch)
+        grid, formula = self.context.grid, self.formula
+        water = temperature, salinity, self.parameters, grid.depths
+        (formula.anomaly if grid.layers.follow_terrain else formula.on_levels)(*water, out, patch)
+        for cut in self._cuts:
+            formula.in_cut_cells(*water, cut, out, patch)
 
     def n2(self, temperature: Array, salinity: Array, out: Array, patch: Patch) -> None:
         """The squared buoyancy frequency at the top of each cell, 1/s2; zero where that is not in the water."""
