@@ -10,7 +10,9 @@ from pyom._version import __version__
 from pyom.bench.suite import Figures
 from pyom.io.disk import writing
 
-SWEEP_HEADING = "ranks               cells  ns/cell  years/day  efficiency  exchanges  output  bandwidth  MB/rank"
+SWEEP_HEADING = (
+    "ranks               cells  ns/cell  years/day  efficiency  exchanges  output  bandwidth  triad GB/s  MB/rank"
+)
 
 
 def processor() -> str:
@@ -41,7 +43,8 @@ def sweep_row(found: Figures) -> str:
     return (
         f"{found['ranks']:5} {_size(found):>19} {found['ns_per_cell']:8.1f} {found['years_per_day']:10.4g} "
         f"{found['efficiency']:11.0%} {_share(found, 'exchanges', 'global sums'):10.0%} "
-        f"{_share(found, 'output'):7.0%} {found['bandwidth_share']:10.0%} {found['peak_bytes'] / 1e6:8.0f}"
+        f"{_share(found, 'output'):7.0%} {found['bandwidth_share']:10.0%} "
+        f"{found['triad_bytes_per_second'] / 1e9:11.1f} {found['peak_bytes'] / 1e6:8.0f}"
     )
 
 
