@@ -16,8 +16,8 @@ Mask = NDArray[np.bool_]
 
 # What the ends of a row and of a column add to a tile's cost, in cells. Long rows vectorise better.
 _ROW_ENDS, _COLUMN_ENDS = 8, 2
-# Layouts with more tiles than this for each rank are not tried, however little of the space is active.
 _THIN = 8  # a thinner tile cannot fill a wide halo, so its exchanges come more often
+# Layouts with more tiles than this for each rank are not tried, however little of the space is active.
 _MOST_TILES_PER_RANK = 4
 
 

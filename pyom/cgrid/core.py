@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyom.cgrid.advection import MomentumAdvection, NoAdvection
-from pyom.cgrid.flow import Flow, Wet, is_wet, slope_force
+from pyom.cgrid.flow import Flow, slope_force
 from pyom.cgrid.free_surface import Forces, FreeSurface
 from pyom.cgrid.pressure import KEY as PRESSURE
 from pyom.cgrid.pressure import PressureGradient
@@ -20,6 +20,7 @@ from pyom.frame.initial import Initial
 from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import FilterWeights, Stage, Stretch
 from pyom.frame.trends import Side, Trends
+from pyom.grid.wet import Wet, is_wet
 from pyom.halo.exchange import Exchange
 from pyom.halo.tiles import Indices
 from pyom.kernel import Array, kernel

@@ -8,9 +8,10 @@ ends of the water and of fourth within, and zero for a density that is linear in
 
 from collections.abc import Callable
 
-from pyom.cgrid.flow import Flow, Wet, is_wet
+from pyom.cgrid.flow import Flow
 from pyom.cgrid.pressure import SlopingGradient, Stretched, centre_now, surface_now
 from pyom.frame.bands import Band, Patch, columns, levels, rows
+from pyom.grid.wet import Wet, is_wet
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.seawater import Seawater

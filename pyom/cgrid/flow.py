@@ -18,27 +18,10 @@ from pyom.frame.state import Levels, Vector
 from pyom.frame.stepping import Stretch
 from pyom.frame.variables import VARIABLES, Variable
 from pyom.grid.grid import column_sum, quotient, shifted
-from pyom.halo.tiles import Indices, Mask
+from pyom.grid.wet import Wet
 from pyom.kernel import Array, inline, kernel
 from pyom.kernel.planes import copy, fill
 from pyom.physics.sea_level import SeaLevel, stretch_by
-
-
-class Wet(NamedTuple):
-    """[j, i]: levels from `first` up to but not including `stop` are in the water."""
-
-    first: Indices
-    stop: Indices
-
-    @staticmethod
-    def of(mask: Mask) -> "Wet":
-        first = np.argmax(mask, axis=0)
-        return Wet(first, first + np.count_nonzero(mask, axis=0))
-
-
-@inline
-def is_wet(wet: Wet, k: int, j: int, i: int) -> bool:
-    return bool((wet.first[j, i] <= k) & (k < wet.stop[j, i]))
 
 
 class Component:

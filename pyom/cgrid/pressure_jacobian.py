@@ -10,9 +10,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pyom.cgrid.density_jacobian import end_slopes, place_centres
-from pyom.cgrid.flow import Flow, Wet, is_wet
+from pyom.cgrid.flow import Flow
 from pyom.cgrid.pressure import KEY, SlopingGradient, Stretched, surface_now
 from pyom.frame.bands import Patch, columns, levels, rows
+from pyom.grid.wet import Wet, is_wet
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.seawater import Seawater
 

@@ -6,11 +6,12 @@ It differs from the traditional scheme in the order of its sums, and in subtract
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pyom.cgrid.flow import Flow, Wet, is_wet
+from pyom.cgrid.flow import Flow
 from pyom.cgrid.pressure import SlopingGradient, Stretched, centre_now, surface_now
 from pyom.cgrid.reference_density import Profile
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.frame.state import Vector
+from pyom.grid.wet import Wet, is_wet
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.seawater import Seawater
 

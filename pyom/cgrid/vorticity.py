@@ -12,7 +12,7 @@ from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 
-from pyom.cgrid.flow import Curl, Flow, Wet, curl, is_wet
+from pyom.cgrid.flow import Curl, Flow, curl
 from pyom.cgrid.grid import around_corners
 from pyom.cgrid.thin_water import slip_along_shore
 from pyom.frame.bands import Band, Patch, columns, levels, rows
@@ -21,6 +21,7 @@ from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.grid.grid import OWN, quotient, shifted
 from pyom.grid.mesh import CORNER, Position
+from pyom.grid.wet import Wet, is_wet
 from pyom.halo.tiles import Mask
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.sea_level import Transports

@@ -16,7 +16,11 @@ class Verify(Command):
 
     def declare(self, parser: ArgumentParser) -> None:
         parser.add_argument("names", nargs="*", metavar="NAME", help="only these cases, like munk-gyre")
-        parser.add_argument("--full", action="store_true", help="the long and fine versions, and box and circulation")
+        parser.add_argument(
+            "--full",
+            action="store_true",
+            help="the long and fine versions, and the long cases: box, circulation, cox and tides",
+        )
         parser.add_argument("--preset", metavar="NAME", help="only this preset")
         parser.add_argument("--figures", metavar="DIR", help="draw a picture of each case in this folder")
         parser.add_argument("--out", metavar="DIR", help="keep the runs in this folder")

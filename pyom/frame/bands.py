@@ -13,7 +13,7 @@ import numpy as np
 from pyom.halo.tiles import HALO
 from pyom.kernel import Array, inline, kernel
 
-# Bands have about this many cells: enough to hide the cost of calling a kernel, few enough for the cache.
+# Bands have about this many cells: few enough for the cache, and enough that little is computed twice at their edges.
 CELLS_IN_BAND = 40_000
 
 

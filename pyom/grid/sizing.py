@@ -19,17 +19,17 @@ _FASTEST_SIGNAL = 9.0  # m/s: twice the fastest internal wave, and a strong curr
 _ROUND_STEPS = (3600, 2700, 1800, 1200, 900, 600, 450, 300, 240, 180, 120, 90, 60, 45, 30, 20, 15, 10)
 
 
-def memory_of_grid(columns: float, levels: int, passives: int) -> float:
+def _memory_of_grid(columns: float, levels: int, passives: int) -> float:
     return columns * (_COLUMN + levels * (_CELL + passives * _PASSIVE))
 
 
-def memory_of_rank(grid: Grid, passives: int) -> float:
-    return _PROCESS + memory_of_grid(grid.shape[1] * grid.shape[2], grid.shape[0], passives)
+def memory_of_rank(columns: float, levels: int, passives: int) -> float:
+    return _PROCESS + _memory_of_grid(columns, levels, passives)
 
 
 def require_memory(team: Team, nx: int, ny: int, levels: int, passives: int) -> None:
     """Refuse a grid that cannot fit, before anything of its size is made. Collective."""
-    whole, available = memory_of_grid(nx * ny, levels, passives), _memory_of_node()
+    whole, available = _memory_of_grid(nx * ny, levels, passives), _memory_of_node()
     needed = whole * team.ranks_on_node / team.size
     with team.together():
         if needed > available:

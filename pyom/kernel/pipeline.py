@@ -1,4 +1,4 @@
-"""Two changes to Numba's compiler that let a plainly written stencil loop vectorise."""
+"""Our changes to Numba's compiler. Two let a plainly written stencil loop vectorise, and one lets calls be replayed."""
 
 from typing import Any
 

@@ -15,13 +15,14 @@ from pyom.frame.variables import VARIABLES
 from pyom.grid.grid import Grid, quotient
 from pyom.grid.mesh import TRACER
 from pyom.grid.vertical import Depths, tops
+from pyom.grid.wet import Wet
 from pyom.kernel import Array, kernel
 from pyom.physics.core import Core
 from pyom.physics.faces import MIXING_SPEED, faces_of
 from pyom.physics.mixing import Mixing, VerticalMixing, at_interfaces
 from pyom.physics.sea_level import SeaLevel
 from pyom.physics.seawater import Seawater
-from pyom.physics.stirring import Span, Stirring
+from pyom.physics.stirring import Stirring
 from pyom.physics.turbulence_column import LEAST_Q2, Column, Drive, Work, coefficients, step_columns
 from pyom.physics.turbulence_transport import Turbulence, carry
 from pyom.settings.base import Coefficient
@@ -73,7 +74,7 @@ class Closure(Mixing):
         return array
 
     def connect(self, core: Core, sea: SeaLevel, stress: Vector) -> None:
-        grid, span = self._context.grid, Span.of(self._context.grid.wet(TRACER))
+        grid, span = self._context.grid, Wet.of(self._context.grid.wet(TRACER))
         stirring = self._stirring = Stirring(self._context, core, stress, sea.exposure)
         self._sea, self._column = sea, Column(_down_to_the_floor(grid, span), span, sea.stretch.now)
         self._drive = Drive(
@@ -94,9 +95,9 @@ class Closure(Mixing):
             _replace(self._new, self._new_viscosity, *self.turbulence, self.viscosity, self._earlier, band.behind)
 
 
-def _down_to_the_floor(grid: Grid, span: Span) -> Depths:
+def _down_to_the_floor(grid: Grid, span: Wet) -> Depths:
     """The levels, with the lowest wet one as thick as it is on average. The grid may have it whole."""
-    lowest = np.maximum(span.bottom - 1, 0)[None]
+    lowest = np.maximum(span.stop - 1, 0)[None]
     top, volume, area = (
         np.take_along_axis(array, lowest, axis=0)[0]
         for array in (tops(grid.depths), grid.cells.volume, grid.top_area())

@@ -18,7 +18,8 @@ from pyom.frame.context import Context
 from pyom.frame.state import Vector
 from pyom.grid.grid import quotient, shifted
 from pyom.grid.mesh import Position
-from pyom.halo.tiles import Indices, Mask
+from pyom.grid.wet import Wet, within
+from pyom.halo.tiles import Indices
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.core import Core
 from pyom.physics.drag import Friction
@@ -26,21 +27,9 @@ from pyom.physics.drag import Friction
 _LEAST_VISCOSITY = 1e-30  # keeps 0 / 0 away on land
 
 
-class Span(NamedTuple):
-    """[j, i]: the interfaces of a column's ceiling or surface, and of its floor. They are equal on land."""
-
-    top: Indices
-    bottom: Indices
-
-    @staticmethod
-    def of(wet: Mask) -> "Span":
-        top = np.argmax(wet, axis=0)
-        return Span(top, top + np.count_nonzero(wet, axis=0))
-
-
 class Component(NamedTuple):
     velocity: Array
-    span: Span
+    span: Wet
     dj: int
     di: int
     share: Array  # [j, i] at tracer points: one over the number of wet points around
@@ -57,7 +46,7 @@ class Stirring:
         self._covered = np.where(grid.depths.ceiling > 0, 1.0, 0.0)
         self._any_covered = bool(self._covered.any())
         self._open = np.ones_like(exposure)
-        self._lowest = [np.maximum(c.span.bottom - 1, 0) for c in (self._u, self._v)]
+        self._lowest = [np.maximum(c.span.stop - 1, 0) for c in (self._u, self._v)]
         self._work, self._count = (Vector(context.plane(), context.plane()) for _ in range(2))
         self.shear, self.top_stress, self.bottom_stress = context.window(), context.plane(), context.plane()
 
@@ -70,21 +59,15 @@ class Stirring:
             lowest_u, lowest_v = self._lowest
             _add_drag(u, v, lowest_u, lowest_v, along_x, along_y, self._open, self.bottom_stress, patch)
             if self._any_covered:
-                _add_drag(u, v, u.span.top, v.span.top, along_x, along_y, self._covered, self.top_stress, patch)
+                _add_drag(u, v, u.span.first, v.span.first, along_x, along_y, self._covered, self.top_stress, patch)
 
 
 def _component(context: Context, velocity: Array, at: Position) -> Component:
-    span, dj, di = Span.of(context.grid.wet(at)), int(at.north), int(at.east)
-    count = np.where(span.bottom > span.top, 1.0, 0.0)
+    span, dj, di = Wet.of(context.grid.wet(at)), int(at.north), int(at.east)
+    count = np.where(span.stop > span.first, 1.0, 0.0)
     count += shifted(count, north=-dj)
     count += shifted(count, east=-di)
     return Component(velocity, span, dj, di, quotient(1.0, count))
-
-
-@inline
-def within(span: Span, k: int, j: int, i: int) -> bool:
-    """Whether there is water both above and below the top of level k."""
-    return bool((span.top[j, i] < k) & (k < span.bottom[j, i]))
 
 
 @inline
@@ -122,9 +105,9 @@ def _shear(
 
 
 @inline
-def _if_wet(field: Array, span: Span, j: int, i: int) -> float:
+def _if_wet(field: Array, span: Wet, j: int, i: int) -> float:
     value = field[j, i]
-    return float(value) if span.bottom[j, i] > span.top[j, i] else 0.0
+    return float(value) if span.stop[j, i] > span.first[j, i] else 0.0
 
 
 @inline

@@ -15,9 +15,9 @@ import numpy as np
 
 from pyom.frame.bands import Patch, columns, levels, rows
 from pyom.grid.vertical import Depths, top_of
+from pyom.grid.wet import Wet, is_wet, within
 from pyom.kernel import Array, inline, kernel
 from pyom.physics.drag import VON_KARMAN
-from pyom.physics.stirring import Span, within
 
 A1, A2, B1, B2, C1 = 0.92, 0.74, 16.6, 10.1, 0.08
 E1, E2, SQ = 1.8, 1.33, 0.2
@@ -36,7 +36,7 @@ class Column(NamedTuple):
     """The water of each column: where its levels lie at rest, which are wet, and its [j, i] stretch."""
 
     z: Depths
-    span: Span
+    span: Wet
     stretch: Array
 
 
@@ -123,7 +123,7 @@ def _local_rates(
 
             inside = within(column.span, k, j, i)
             top_stress, bottom_stress = drive.top_stress[j, i], drive.bottom_stress[j, i]
-            at_wall = _AT_WALL * (top_stress if k <= column.span.top[j, i] else bottom_stress)
+            at_wall = _AT_WALL * (top_stress if k <= column.span.first[j, i] else bottom_stress)
             size = thickness * stretch
             work.diffusivity[k, i] = SQ * length * q if inside else 0.0
             work.keep_q2[k, i] = size * (1.0 + 2.0 * (_POWER * fading + loss)) if inside else 1.0
@@ -162,7 +162,7 @@ def _substitute(q2: Array, q2l: Array, column: Column, drive: Drive, work: Work,
         for i in columns(patch):
             work.q2[i] = q2[k, j, i] + work.keep_q2[k, i] * work.q2[i]
             work.q2l[i] = q2l[k, j, i] + work.keep_q2l[k, i] * work.q2l[i]
-            wet = (column.span.top[j, i] <= k) & (k < column.span.bottom[j, i])
+            wet = is_wet(column.span, k, j, i)
             energy = max(work.q2[i], LEAST_Q2)
             q2[k, j, i], q2l[k, j, i] = energy if wet else 0.0, work.q2l[i]
 

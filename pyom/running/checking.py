@@ -124,7 +124,7 @@ def _tiling(settings: CaseSettings, active: Mask, ranks: int) -> Tiling:
 
 def _memory(settings: CaseSettings, tiling: Tiling) -> float:
     columns = max(math.prod(Tile(tiling, rank).shape()) for rank in range(len(tiling.tiles)))
-    return sizing._PROCESS + sizing.memory_of_grid(columns, settings.vertical.count, len(settings.tracers.passive))
+    return sizing.memory_of_rank(columns, settings.vertical.count, len(settings.tracers.passive))
 
 
 def _output(model: Model, tiling: Tiling) -> dict[str, float]:
