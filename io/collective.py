@@ -1,6 +1,7 @@
 """All ranks write their shares of distributed arrays into one file, with collective MPI-IO."""
 
 import math
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -87,7 +88,7 @@ def write_parts(team: Team, path: Path, parts: Iterable[Part], offsets: Mapping[
     failures: list[str] = []
     with hints(team) as info, team.together():
         try:
-            file = MPI.File.Open(team.comm, str(path), MPI.MODE_RDWR, info)
+            file = MPI.File.Open(team.comm, os.fsencode(path), MPI.MODE_RDWR, info)
         except MPI.Exception as error:
             raise write_failure(path, _reason(error)) from error
     for part in parts:

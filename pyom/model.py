@@ -179,4 +179,6 @@ class Model:
             )
         limits = {"u": FASTEST, "v": FASTEST} | {tracer.variable.name: tracer.bound for tracer in self.water.tracers}
         what = stability.wildest(self.context, limits)
-        return BlowUpError(f"The model blew up {when}: {what}.\n{stability.advice(self.bounds, self.clock.dt)}")
+        advice = stability.advice(self.bounds, self.clock.dt)
+        relief = f"\n{self.grid.too_steep}." if self.grid.too_steep else ""
+        return BlowUpError(f"The model blew up {when}: {what}.\n{advice}{relief}")

@@ -94,7 +94,7 @@ def _level_dips(z: Depths, share: float, area: Array, dj: int, di: int, dip: Arr
         for j in rows(patch):
             for i in columns(patch):
                 rise = centre_of(z, k, j, i) - centre_of(z, k, j + dj, i + di)
-                dip[k, j, i] = share * rise if area[k, j, i] > 0.0 else 0.0
+                dip[k, j, i] = rise * (share if area[k, j, i] > 0.0 else 0.0)
 
 
 @kernel

@@ -63,6 +63,7 @@ class Grid(ABC):
         self._wide_depth, self._wide_ceiling = ground
         self.depths = self._tracer_depths()
         self.cells = self._shape_cells()
+        self.too_steep = ""  # a warning about the relief, if it has earned one
         self.stretches = True  # with sea level
 
     @classmethod
@@ -103,8 +104,9 @@ class Grid(ABC):
         fitted = layers.fit(np.array(deepest))
         if deepest > layers.top[-1] * (1 + 1e-9) and fitted < deepest:
             inputs.note(f"grid.depth: reaches {deepest:.0f} m, and is cut to the levels' {fitted:g} m")
+        steep = ""
         if layers.follow_terrain or settings.slope_ratio is not None:
-            note_slope_ratio(layers.fit(depth), cls.depth_at, mesh, inputs, layers.follow_terrain)
+            steep = note_slope_ratio(layers.fit(depth), cls.depth_at, mesh, inputs, layers.follow_terrain)
         linked = ~cls._cut_off(mesh, open_sides)
         floor = layers.fit(depth) * linked
         if settings.drying:  # every column has some height at rest, even if its top must then be above sea level
@@ -112,7 +114,9 @@ class Grid(ABC):
             ceiling *= linked
         else:
             ceiling = layers.fit_ceiling(relief.draft(mesh, WIDE_HALO), floor)
-        return cls(mesh, layers, (floor, ceiling), active, settings, open_sides)
+        grid = cls(mesh, layers, (floor, ceiling), active, settings, open_sides)
+        grid.too_steep = steep
+        return grid
 
     @classmethod
     def _cut_off(cls, mesh: Mesh, open_sides: Sequence[str]) -> Mask:

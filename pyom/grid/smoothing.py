@@ -43,8 +43,8 @@ def smoothed(depth: Array, ratio: float | None, mesh: Mesh, inputs: Inputs) -> A
     return result
 
 
-def note_slope_ratio(depth: Array, at: Position, mesh: Mesh, inputs: Inputs, follow_terrain: bool) -> None:
-    """Tell the user of the largest ratio, and where it is. Collective."""
+def note_slope_ratio(depth: Array, at: Position, mesh: Mesh, inputs: Inputs, follow_terrain: bool) -> str:
+    """Tell the user of the largest ratio, and where it is. Returns that line if it is a warning. Collective."""
     depth = crop(depth, mesh.tile, 1)
     ratios = np.zeros_like(depth)
     for here, there in _PAIRS:
@@ -56,6 +56,7 @@ def note_slope_ratio(depth: Array, at: Position, mesh: Mesh, inputs: Inputs, fol
     order = -mesh.tile.rows[j], -mesh.tile.columns[i]  # the first of equals, on any tiling
     largest, _, place = max(inputs.team.gather_all((own.max(), order, mesh.points(at, 0).place(own == own.max()))))
     line = f"grid.depth: its slope ratio reaches {largest:.3g}" + (f", at {place}" if largest else "")
-    if follow_terrain and largest > _STEEP:
+    if steep := follow_terrain and largest > _STEEP:
         line += f". That is steep for sigma levels in stratified water: {_KEY} = 0.2 smooths it"
     inputs.note(line)
+    return line if steep else ""

@@ -71,7 +71,7 @@ class Formula:
                         top, bottom = top_of(z, k, j, i), top_of(z, k + 1, j, i)
                         last_top = top_of(z, max(k - 1, 0), j, i)
                         jump = 2.0 * gravity * (of(*water, top, parameters) - above[i]) / (bottom - last_top)
-                        out[k, j, i] = jump if last_top < top < bottom else 0.0
+                        out[k, j, i] = jump if (last_top < top) & (top < bottom) else 0.0
                         above[i] = of(*water, bottom, parameters)
 
         @kernel

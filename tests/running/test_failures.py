@@ -48,6 +48,14 @@ def test_an_import_that_fails_on_one_rank_ends_all(tmp_path):
     assert done.stderr.count("pyom: rank 1 failed") == done.stderr.count("import of numba halted") == 1
 
 
+@pytest.mark.parametrize("coordinate", ["sigma", "z*"])
+def test_a_blow_up_on_steep_sigma_levels_says_how_to_smooth_them(coordinate, tmp_path):
+    cliff = {"preset": "nemo", "vertical.coordinate": coordinate, "grid.depth": "100 + 2900 * (x > 1e5)"}
+    with pytest.raises(pyom.BlowUpError) as caught:
+        tiny.run(tmp_path, QUIET | cliff | {"momentum.viscosity.coefficient": 1e6})
+    assert ("grid.slope_ratio = 0.2" in str(caught.value)) == (coordinate == "sigma")
+
+
 @pytest.mark.parametrize(
     ("changes", "limit"),
     [

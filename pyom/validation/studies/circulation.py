@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pyom.case import Case
+from pyom.grid.vertical import Sigma
 from pyom.kernel import Array
 from pyom.validation.checks import Check, above, below, between
 from pyom.validation.output import Output, rms
@@ -28,6 +29,10 @@ _GYRES = {
 
 class Circulation(Study, name="circulation", case="global"):
     long = True
+
+    def applies(self) -> bool:
+        """Its relief is as steep as the real one, which sigma levels cannot take."""
+        return not isinstance(self.case()._settings.vertical.coordinate, Sigma)
 
     def runs(self) -> dict[str, Case]:
         snapshots = {"every": "1 year", "variables": ["ssh", "u", "v", "streamfunction"]}
