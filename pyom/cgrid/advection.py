@@ -14,7 +14,7 @@ from pyom.frame.context import Term
 from pyom.frame.state import Vector
 from pyom.frame.stepping import Stage
 from pyom.kernel import Array, inline, kernel
-from pyom.settings.base import Count, Scheme
+from pyom.settings.base import Count, Scheme, Switch
 
 
 class MomentumAdvection(Scheme):
@@ -42,6 +42,8 @@ class VectorInvariant(MomentumAdvection, name="vector-invariant"):
 
     substeps: Count = 1
     """Of vertical advection, for where that limits the time step. NEMO's option takes 5."""
+    hollingsworth: Switch = False
+    """Widen the stencil of kinetic energy, which cures a false instability of `een` in flow of low viscosity."""
 
     def vorticity(self, flow: Flow) -> Curl:
         return circulation_weights(flow)
@@ -51,7 +53,9 @@ class VectorInvariant(MomentumAdvection, name="vector-invariant"):
         energy, (start, guess, better) = context.plane(), np.zeros((3, flow.grid.shape[0], flow.grid.shape[2]))
 
         def push(band: Band, stage: Stage) -> None:
-            _energy_gradient(flow.now, flow.per_length, energy, flow.tendency, band.cells)
+            _energy_gradient(
+                flow.now, flow.area if self.hollingsworth else None, flow.per_length, energy, flow.tendency, band.cells
+            )
 
         def cells(c: Component) -> tuple[Array, Array, Array, Array, int, int]:
             return up, c.area, c.length, c.stretch.now, *c.step
@@ -80,15 +84,29 @@ class VectorInvariant(MomentumAdvection, name="vector-invariant"):
         return terms
 
 
+@inline
+def _widened(u: Array, area: Array, k: int, j: int, i: int, dj: int, di: int) -> float:
+    """The square of a velocity, a third of it from the two beside it (Hollingsworth et al., 1983). Walls mirror it."""
+    here, left, right = u[k, j, i], u[k, j + di, i + dj], u[k, j - di, i - dj]
+    beside = (left if area[k, j + di, i + dj] > 0.0 else here) + (right if area[k, j - di, i - dj] > 0.0 else here)
+    return float((2 / 3) * here**2 + beside**2 * (1 / 12 if area[k, j, i] > 0.0 else 0.0))
+
+
 @kernel
-def _energy_gradient(now: Vector, per_length: Vector, energy: Array, tendency: Vector, patch: Patch) -> None:
+def _energy_gradient(
+    now: Vector, area: Vector | None, per_length: Vector, energy: Array, tendency: Vector, patch: Patch
+) -> None:
+    """With the `area` of the faces, on Hollingsworth's stencil."""
     u, v = now
     for k in levels(patch):
         for j in range(patch.south, patch.north + 1):
             for i in range(patch.west, patch.east + 1):
-                energy[j, i] = 0.25 * (
-                    (u[k, j, i - 1] ** 2 + u[k, j, i] ** 2) + (v[k, j - 1, i] ** 2 + v[k, j, i] ** 2)
-                )
+                if area is None:
+                    x, y = u[k, j, i - 1] ** 2 + u[k, j, i] ** 2, v[k, j - 1, i] ** 2 + v[k, j, i] ** 2
+                else:
+                    x = _widened(u, area.x, k, j, i - 1, 0, 1) + _widened(u, area.x, k, j, i, 0, 1)
+                    y = _widened(v, area.y, k, j - 1, i, 1, 0) + _widened(v, area.y, k, j, i, 1, 0)
+                energy[j, i] = 0.25 * (x + y)
         for j in rows(patch):
             for i in columns(patch):
                 tendency.x[k, j, i] -= (energy[j, i + 1] - energy[j, i]) * per_length.x[j, i]

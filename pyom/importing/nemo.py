@@ -64,8 +64,7 @@ def _advection(block: Entries, draft: Draft) -> None:
     draft.scheme("momentum.advection", name)
     if name in (None, "vector-invariant"):
         draft.set({"momentum.advection.substeps": 5 if block.switch("ln_dynzad_zts") else None})
-        if block.whole("nn_dynkeg"):
-            block.leave("nn_dynkeg", why="pyom has no Hollingsworth correction")
+        draft.set({"momentum.advection.hollingsworth": True if block.whole("nn_dynkeg") else None})
 
 
 def _vorticity(block: Entries, draft: Draft) -> None:

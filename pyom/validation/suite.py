@@ -58,7 +58,7 @@ def verify(
                 for check in checks:
                     _say(_ROW.format(check.what, f"{check.figure:.4g}", check.mark, check.verdict))
                 verdicts += [check.met for check in checks if check.marked]
-    _say(f"{sum(verdicts)} of {len(verdicts)} marks are met.")
+    _say(f"{sum(verdicts)} of {len(verdicts)} marks are met." if verdicts else "These figures have no marks.")
     return all(verdicts)
 
 

@@ -70,3 +70,25 @@ def test_een_turns_a_flow_harder_beside_a_coast_if_land_counts_in_the_thickness(
     turning = -force[1:-1] / terms.volume[1, 0, 1:-1, 0] / 1e-4
     beside = (1 + factor) / 2
     assert turning == pytest.approx([beside, 1, 1, 1, beside])
+
+
+@pytest.mark.parametrize("along", [0, 1])
+@pytest.mark.parametrize("corrected", [False, True])
+def test_hollingsworths_stencil_cancels_the_false_force_of_een_across_a_current(along, corrected):
+    """A parallel flow advects nothing. The false force on ripples in it is of first order in them, or of second."""
+    changes = {"preset": "nemo", "grid.nx": 8, "grid.ny": 8, "momentum.vorticity": "een"}
+    terms = terms_of(STILL.set(changes | {"momentum.advection": scheme("vector-invariant", hollingsworth=corrected)}))
+    ripples = np.expand_dims(np.random.default_rng(5).normal(size=8), 1 - along)
+
+    def false_force(size):
+        velocity = np.zeros(terms.wet.shape)
+        velocity[along] = 1.0 + size * ripples
+        return largest(terms.force(velocity, "vorticity", "kinetic energy gradient"))
+
+    assert false_force(1e-3) / false_force(1e-4) == pytest.approx(100 if corrected else 10, rel=0.02)
+
+
+def test_hollingsworths_stencil_does_not_push_a_current_off_a_wall():
+    channel = {"preset": "nemo", "grid.ny": 6, "grid.periodic": ["x"]}
+    terms = terms_of(STILL.set(channel | {"momentum.advection": scheme("vector-invariant", hollingsworth=True)}))
+    assert not terms.force(np.array([1.0, 0.0]).reshape(2, 1, 1, 1), "kinetic energy gradient").any()

@@ -125,6 +125,7 @@ def test_nemo_is_converted_and_what_we_lack_is_listed():
         "time.calendar": "360_day",
         "time.filter.coefficient": 0.05,
         "momentum.advection.scheme": "vector-invariant",
+        "momentum.advection.hollingsworth": True,
         "momentum.vorticity.scheme": "ens",
         "momentum.vorticity.thickness": "all",
         "momentum.pressure_gradient.scheme": "density-jacobian",
@@ -146,7 +147,7 @@ def test_nemo_is_converted_and_what_we_lack_is_listed():
         "mixing.convection.diffusivity": 100.0,
     }
     assert {key: keys.get(key) for key in expected} == expected
-    assert left == {"rn_cd0", "rn_lambda1", "nn_dynkeg", "rn_bt_cmax", "nn_fct_h", "ln_traldf_iso", "ln_zdftke"}
+    assert left == {"rn_cd0", "rn_lambda1", "rn_bt_cmax", "nn_fct_h", "ln_traldf_iso", "ln_zdftke"}
     assert pyom.check(pyom.load("case.toml").set(BASIN)).step == 600
 
 

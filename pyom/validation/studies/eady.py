@@ -24,7 +24,10 @@ _DAY = 86400
 class Eady(Study, name="eady"):
     def runs(self) -> dict[str, Case]:
         coarse = {"grid.nx": 20, "grid.ny": 20, "vertical.levels": 10, "time.step": "30 minutes"}
-        return {"run": self.case({} if self.full else coarse)}
+        case = self.case({} if self.full else coarse)
+        if case._settings.as_table()["momentum"]["advection"]["scheme"] == "vector-invariant":
+            case = case.set({"momentum.advection.hollingsworth": True})  # with no viscosity, `een` needs it
+        return {"run": case}
 
     def checks(self, outputs: Outputs) -> Iterator[Check]:
         run = outputs["run"]

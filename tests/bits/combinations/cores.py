@@ -98,7 +98,7 @@ COMBINATIONS = {
     ),
     "c-een-all": c_grid(
         "plane",
-        "vector-invariant",
+        having("vector-invariant", hollingsworth=True),
         having("een", thickness="all"),
         "full-steps",
         having("laplacian", slip=1.0, coefficient="1e3 + y / 1e3"),
