@@ -8,7 +8,7 @@ from numba.core import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from pyom.kernel import Call, kernel, recording
+from pyom.kernel import kernel, recording
 from pyom.kernel.record import REPEATER
 
 P = ParamSpec("P")
@@ -20,12 +20,13 @@ ENABLED = True  # the tests compare the bits with and without
 class Replayed(Generic[P]):
     """A function that does nothing but call kernels: always the same ones on the same memory, for the same arguments.
 
-    It runs once for each set of arguments, in which an array counts by its identity. From then on only its kernels
-    run, so anything else that it did, as in NumPy, would be left out.
+    It is recorded when it runs a second time with the same arguments, in which an array counts by its identity.
+    From then on only its kernels run, so anything else that it did, as in NumPy, would be left out.
     """
 
     def __init__(self, function: Callable[P, None]) -> None:
         self._function = function
+        self._seen: set[Hashable] = set()  # the stages that start a run never come again, and need no memory
         self._known: dict[Hashable, tuple[Words, object]] = {}
 
     def __call__(self, *args: P.args, **keywords: P.kwargs) -> None:
@@ -34,12 +35,14 @@ class Replayed(Generic[P]):
         if known := self._known.get(key):
             _repeat_all(known[0])
             return
-        calls: list[Call]
+        if key not in self._seen or not ENABLED:
+            self._seen.add(key)
+            self._function(*args, **keywords)
+            return
         with recording() as calls:
             self._function(*args, **keywords)
-        if ENABLED:
-            words = np.frombuffer(b"".join(call.record for call in calls), np.int64)
-            self._known[key] = words, (args, [call.arguments for call in calls])  # which keeps their memory
+        words = np.frombuffer(b"".join(call.record for call in calls), np.int64)
+        self._known[key] = words, (args, [call.arguments for call in calls])  # which keeps their memory
 
 
 def _repeat_from(typing: Any, words: Any, start: Any) -> Any:

@@ -58,7 +58,7 @@ def test_a_replay_gives_the_bits_of_the_calls_for_every_kind_of_argument(seed):
         plane *= 1.5  # a replay reads the memory afresh
 
 
-def test_python_runs_once_for_each_set_of_arguments():
+def test_python_runs_only_twice_for_each_set_of_arguments():
     tallies, seen = np.zeros((2, 1), int), []
     one, other = tallies
 
@@ -70,7 +70,7 @@ def test_python_runs_once_for_each_set_of_arguments():
     replayed = Replayed(run)
     for arguments in [(one, 1), (one, 2), (other, 2), (other, 0)] * 3:
         replayed(*arguments)
-    assert seen == [1, 2, 2, 0]
+    assert seen == [1, 2, 2, 0] * 2
     assert tallies.ravel().tolist() == [9, 6]
 
 
@@ -78,10 +78,11 @@ def test_memory_that_only_the_recording_knows_is_kept():
     total = np.zeros(1000)
     replayed = Replayed(lambda: accumulate(total, Mixed(np.ones((1, 1000)), 0, (1.0, np.ones(1000))), None, True, 1.0))
     replayed()
+    replayed()
     gc.collect()
     litter = [np.full(1000, np.nan) for _ in range(50)]
     replayed()
-    assert (total == 4).all()
+    assert (total == 6).all()
     assert np.isnan(litter).all()
 
 
@@ -95,25 +96,28 @@ def test_replays_nest():
 
 
 def test_a_result_that_a_replay_would_lose_is_refused():
+    replayed = Replayed(lambda: first(np.ones(1)))
+    replayed()
     with pytest.raises(AssertionError, match="result"):
-        Replayed(lambda: first(np.ones(1)))()
+        replayed()
     assert first(np.ones(1)) == 1
 
 
 def test_the_kernels_of_another_thread_stay_out_of_a_recording():
     ours, theirs = np.zeros((2, 1), int)
-    other = threading.Thread(target=count, args=(theirs,))
+    others = []
 
     def run():
-        other.start()
-        other.join(0.2)
+        others.append(threading.Thread(target=count, args=(theirs,)))
+        others[-1].start()
+        others[-1].join(0.2)
         count(ours)
 
     replayed = Replayed(run)
-    replayed()
-    other.join()
-    replayed()
-    assert (ours[0], theirs[0]) == (2, 1)
+    for _ in range(3):
+        replayed()
+        others[-1].join()
+    assert (ours[0], theirs[0]) == (3, 2)
 
 
 def test_laps_share_out_the_time_within_a_replay_too():
