@@ -82,9 +82,8 @@ def test_a_vectorised_loop_is_one_whose_machine_code_is_packed(function, vectori
 def test_a_step_under_steady_forcing_allocates_less_than_one_level_of_one_field(name):
     case = table()[name]
     steady = {"stress_x": 0.1, "heat_flux": 10.0, "freshwater_flux": 1e-7}
-    pond = Pond(case._table["preset"], {"grid.nx": 100, "grid.ny": 100, "time.step": 2.0, "surface": steady}, case).run(
-        2
-    )
+    pond = Pond(case._table["preset"], {"grid.nx": 100, "grid.ny": 100, "time.step": 2.0, "surface": steady}, case)
+    pond.run(6)  # by which time each kind of stage has been recorded
     buffer = np.setbufsize(64)  # NumPy's own, which does not grow with the grid
     tracemalloc.start()
     try:
