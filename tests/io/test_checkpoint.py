@@ -1,4 +1,5 @@
 import random
+import re
 from pathlib import Path
 
 import h5py
@@ -40,12 +41,14 @@ def steps(folder):
 
 
 def undated(path):
-    """An older h5py has the root group record when it was made. Its header follows the superblock."""
+    """An older h5py has each group record in its header when it was made."""
     data = bytearray(path.read_bytes())
-    if data[48:52] == b"OHDR" and data[53] & 0x20:
-        width, start = 1 << (data[53] & 3), 70 + 4 * bool(data[53] & 0x10)
-        checksum = start + width + int.from_bytes(data[start : start + width], "little")
-        data[54:70], data[checksum : checksum + 4] = bytes(16), bytes(4)
+    for at in [found.start() for found in re.finditer(b"OHDR\x02", data)]:
+        flags = data[at + 5]
+        if flags & 0x20:
+            width, start = 1 << (flags & 3), at + 22 + 4 * bool(flags & 0x10)
+            checksum = start + width + int.from_bytes(data[start : start + width], "little")
+            data[at + 6 : at + 22], data[checksum : checksum + 4] = bytes(16), bytes(4)
     return data
 
 
