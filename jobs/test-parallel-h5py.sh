@@ -8,7 +8,10 @@
 # with the parallel ones. PARALLEL_VENV names a folder in which to keep the test environment between runs.
 set -euo pipefail
 
-serial=$(command -v "${PYTHON:-python}")
+if ! serial=$(command -v "${PYTHON:-python}"); then
+    echo "Activate the environment that has pyom, or name its interpreter in PYTHON." >&2
+    exit 2
+fi
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
