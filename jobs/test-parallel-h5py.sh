@@ -26,8 +26,8 @@ if [[ ! -e $venv/bin/mpirun ]]; then
     /usr/bin/python3 -m venv --system-site-packages "$venv"
     # Debian's h5py and mpi4py are built against Debian's NumPy, so that version stays.
     numpy=$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')
-    "$venv/bin/pip" install --quiet "numpy==$numpy" netCDF4 numba pydantic "pytest>=8" pytest-mpi pytest-xdist \
-        rich scipy tomli-w xarray
+    "$venv/bin/pip" install --quiet "numpy==$numpy" netCDF4 "numba>=0.61" pydantic "pytest>=8" pytest-mpi \
+        pytest-xdist rich scipy tomli-w xarray
     ln -s "$launcher" "$venv/bin/mpirun"
 fi
 

@@ -41,6 +41,8 @@ class Replayed(Generic[P]):
             return
         with recording() as calls:
             self._function(*args, **keywords)
+        if not all(call.record for call in calls):  # a Numba that passes over our lowering: slower, but right
+            return
         words = np.frombuffer(b"".join(call.record for call in calls), np.int64)
         self._known[key] = words, (args, [call.arguments for call in calls])  # which keeps their memory
 

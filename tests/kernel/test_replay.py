@@ -86,6 +86,15 @@ def test_memory_that_only_the_recording_knows_is_kept():
     assert np.isnan(litter).all()
 
 
+def test_python_goes_on_running_if_kernels_leave_no_record(monkeypatch):
+    monkeypatch.setattr("pyom.kernel.last_call", bytes)
+    tally = np.zeros(1, int)
+    replayed = Replayed(lambda: count(tally))
+    for _ in range(4):
+        replayed()
+    assert tally[0] == 4
+
+
 def test_replays_nest():
     tally = np.zeros(1, int)
     inner = Replayed(lambda: count(tally))
