@@ -64,6 +64,15 @@ def test_a_checkpoint_has_the_same_bits_and_checksums_on_any_tiling(mpi_tmp_path
 
 
 @pytest.mark.mpi
+@pytest.mark.parametrize("planes", [1, 2])
+def test_an_array_that_is_written_in_pieces_reads_back_whole(mpi_tmp_path, monkeypatch, planes):
+    plane_bytes = samples.whole("temperature", 12)[0].nbytes
+    monkeypatch.setattr("pyom.io.collective._PIECE", -(-planes * plane_bytes // world().size))
+    path = samples.save(world(), Checkpoints(world(), mpi_tmp_path), 12, RECORD)
+    assert_is_sample(Checkpoint.open(world(), path), 12)
+
+
+@pytest.mark.mpi
 def test_a_damaged_checkpoint_is_named_and_the_one_before_is_used(mpi_tmp_path):
     team, warnings = world(), []
     checkpoints = Checkpoints(team, mpi_tmp_path, 2)
